@@ -1,0 +1,1 @@
+"""Properties of water, gases and thermocouples, one module each."""

@@ -1,0 +1,1 @@
+"""Links: byte streams to instruments, and their recovery."""

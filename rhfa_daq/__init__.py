@@ -1,0 +1,1 @@
+"""Runs the laboratory: settings, engine, run folder, results and command line."""

@@ -1,0 +1,3 @@
+from rhfa_daq.cli import main
+
+main()

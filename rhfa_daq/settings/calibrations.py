@@ -1,0 +1,45 @@
+"""The rig's constants, each with its standard uncertainty. The defaults are assumed."""
+
+from datetime import date
+
+from pydantic import Field
+
+from rhfa_daq.settings.section import Section
+
+
+class Calibration(Section):
+    value: float = Field(description="The value, in the unit that the table's name gives")
+    u: float = Field(0.0, ge=0, description="Its standard uncertainty, in the same unit")
+    due: date | None = Field(None, description="When it must be calibrated again")
+
+
+class PositiveCalibration(Calibration):
+    value: float = Field(gt=0, description="The value, in the unit that the table's name gives")
+
+
+class Calibrations(Section):
+    metering_length_mm: PositiveCalibration = Field(
+        PositiveCalibration(value=60.0, u=0.3), description="Height of the metering calorimeter"
+    )
+    thermopile_uv_k: PositiveCalibration = Field(
+        PositiveCalibration(value=396.0, u=2.0), description="Sensitivity of the thermopile"
+    )
+    thermopile_offset_uv: Calibration = Field(
+        Calibration(value=0.0, u=1.0), description="Its reading with no temperature difference"
+    )
+    imbalance_uv_k: PositiveCalibration = Field(
+        PositiveCalibration(value=396.0, u=4.0), description="Sensitivity of the imbalance sensors"
+    )
+    flow_factor: PositiveCalibration = Field(
+        PositiveCalibration(value=1.0, u=0.01), description="True over shown metering flow"
+    )
+    gauge_volume_ml: PositiveCalibration = Field(
+        PositiveCalibration(value=200.0, u=0.4), description="Volume between the level switches"
+    )
+    room_w_k: Calibration = Field(
+        Calibration(value=0.06, u=0.006),
+        description="Conductance from the room to the metering calorimeter's water",
+    )
+    guard_w_k: Calibration = Field(
+        Calibration(value=2.0, u=1.0), description="Axial conductance to each guard"
+    )

@@ -43,3 +43,31 @@ class Calibrations(Section):
     guard_w_k: Calibration = Field(
         Calibration(value=2.0, u=1.0), description="Axial conductance to each guard"
     )
+    imbalance_offset_uv: Calibration = Field(
+        Calibration(value=0.0, u=1.0), description="Each imbalance sensor's reading in balance"
+    )
+    thermocouple_offset_k: Calibration = Field(
+        Calibration(value=0.0, u=0.3),
+        description="Reading less truth of a sample thermocouple; each errs on its own",
+    )
+    thermocouple_gain_percent: Calibration = Field(
+        Calibration(value=0.0, u=0.1),
+        description="The same, as a share of the reading in °C",
+    )
+    junction_offset_k: Calibration = Field(
+        Calibration(value=0.0, u=0.5),
+        description="Reading less truth that all thermocouples share, from their cold junction",
+    )
+    room_offset_k: Calibration = Field(
+        Calibration(value=0.0, u=0.5),
+        description="Reading less truth of the room's temperature above the water's",
+    )
+    water_factor: PositiveCalibration = Field(
+        PositiveCalibration(value=1.0, u=0.001),
+        description="Heat capacity of a litre of the cooling water over that of pure water",
+    )
+    end_loss_percent: Calibration = Field(
+        Calibration(value=0.0, u=1.0),
+        description="Heat that passes the thermocouples but leaves through the ends, "
+        "as a share of the metered heat",
+    )

@@ -1,13 +1,28 @@
-"""What a run holds besides its scans. Times are the rig's seconds from the start of the run."""
+"""What a run holds. Times are the rig's seconds from the start of the run."""
 
 import math
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
-import numpy as np
-from numpy.typing import NDArray
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 Severity = Literal["info", "warning", "alarm"]
+
+
+@dataclass(slots=True)
+class Scan:
+    """One pass over the instruments. A gap is NaN in `values`, with its reason in `flags`."""
+
+    time_s: float
+    values: dict[str, float] = field(default_factory=dict)
+    flags: dict[str, int] = field(default_factory=dict)
+
+    def put(self, channel: str, reading: tuple[float, int]) -> None:
+        self.values[channel], flag = reading
+        if flag:
+            self.flags[channel] = flag
 
 
 @dataclass(frozen=True)
@@ -48,4 +63,18 @@ class Shot:
 
     time_s: float
     details: dict[str, Any]
-    volts: NDArray[np.float64]
+    volts: "NDArray[np.float64]"
+
+
+@dataclass(frozen=True)
+class Segment:
+    """One start of the engine, with all that a replay needs to start likewise."""
+
+    version: str
+    started_utc: str
+    checkpoint: dict[str, Any] | None
+    manual: bool
+    first_scan: int
+    first_event: int
+    first_point: int
+    first_shot: int

@@ -1,0 +1,154 @@
+"""What both regulators share: the aim, the model that learns from the run, and the time left."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import asdict, dataclass
+from typing import Any, ClassVar
+
+from rhfa_daq.control.estimator import Estimator
+from rhfa_daq.control.model import WATER_K, Model, Modes
+from rhfa_daq.control.observation import Observation
+from rhfa_daq.control.rehearsal import rehearse
+from rhfa_daq.control.steering import Limits
+from rhfa_daq.settings.campaign import Campaign
+from rhfa_daq.settings.rig import Rig
+
+LEARNING_S = 900.0  # of heating, after which the model can be relied on
+
+_DECISION_S, _FIRST_DECISIONS_S = 55.0, 25.0
+_LONGEST_GAP_S = 300.0
+_JUMP_K, _JUMP_K_S = 3.0, 1.0  # no sample moves further than this between two scans
+_PRESSURE_STEP, _PRESSURE_STEP_PA = 0.1, 50.0
+_SOONEST_REHEARSAL_S = 900.0
+
+
+@dataclass
+class Progress:
+    level_k: float | None = None
+    overdrive: bool = True
+    arrived: bool = False
+    aimed_s: float = 0.0  # time since the aim was set
+    setpoint_k: float = math.nan
+    output: float = 0.0
+    heated_s: float = 0.0
+    correction: float = 0.0  # each regulator's slow allowance for its instrument
+
+    # The last usable scan.
+    scan_s: float = math.nan
+    inner_k: float = math.nan
+
+    # The model's last step, and the heat since.
+    followed_s: float = math.nan
+    followed_k: float = math.nan
+    followed_pa: float = 0.0
+    energy_j: float = 0.0
+    follow_now: bool = True
+
+
+class Regulator(ABC):
+    """Call `aim` and `update` on every scan. The same scans always give the same outputs."""
+
+    CAN_OVERDRIVE: ClassVar[bool]
+
+    def __init__(self, campaign: Campaign, rig: Rig) -> None:
+        self._limits = Limits.of(campaign, rig)
+        self._may_overdrive = self.CAN_OVERDRIVE and campaign.heating.overdrive
+        metering_m = rig.calibrations.metering_length_mm.value / 1000
+        self.estimator = Estimator(Model(campaign.sample), metering_m)
+        self._now = Progress()
+        self._rehearsed: tuple[float, float] | None = None  # when, and the arrival foreseen
+
+    def aim(self, level_k: float | None, *, overdrive: bool = True) -> None:
+        """`None` is heater off. Without `overdrive`, the sample is not taken past the level."""
+        now = self._now
+        if (level_k, overdrive) != (now.level_k, now.overdrive):
+            now.level_k, now.overdrive = level_k, overdrive
+            self._begin_approach()
+
+    @abstractmethod
+    def update(self, observation: Observation) -> float:
+        """The heater's next setting."""
+
+    @property
+    def arrived(self) -> bool:
+        """The approach is over and the level is held. Only a new aim or a cooled rig ends it."""
+        return self._now.arrived
+
+    @property
+    def setpoint_k(self) -> float:
+        """Where the innermost radius is being taken just now; NaN with the heater off."""
+        return self._now.setpoint_k
+
+    def time_left_s(self) -> float:
+        """Until `arrived`. The approach is rehearsed again whenever half of this has passed."""
+        now, estimator = self._now, self.estimator
+        if now.level_k is None or now.arrived:
+            return 0.0
+        rehearsed_s, arrival_s = self._rehearsed or (-math.inf, -math.inf)
+        if now.aimed_s >= max((rehearsed_s + arrival_s) / 2, rehearsed_s + _SOONEST_REHEARSAL_S):
+            start = estimator.model, estimator.unknowns, estimator.t_k
+            approach_s = rehearse(
+                *start, now.level_k, self._limits, charge=self._charges
+            ).approach_s
+            arrival_s = now.aimed_s + approach_s
+            self._rehearsed = now.aimed_s, arrival_s
+        return max(arrival_s - now.aimed_s, _DECISION_S)
+
+    def state(self) -> dict[str, Any]:
+        progress = {name: value for name, value in asdict(self._now).items() if value == value}
+        return {"progress": progress, "estimator": self.estimator.state()}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self._now, self._rehearsed = Progress(**state["progress"]), None
+        self.estimator.restore(state["estimator"])
+
+    @property
+    def _charges(self) -> bool:
+        return self._may_overdrive and self._now.overdrive and not self._now.arrived
+
+    def _begin_approach(self) -> None:
+        now = self._now
+        now.arrived, now.follow_now, now.aimed_s, now.setpoint_k = False, True, 0.0, math.nan
+        self._rehearsed = None
+
+    def _is_usable(self, seen: Observation) -> bool:
+        """An inner ring that is well below the middle one has left its wells."""
+        inner_k, middle_k, _ = seen.rings_k
+        slipped = middle_k - inner_k > 5.0 + 0.1 * abs(middle_k - WATER_K)
+        return math.isfinite(inner_k) and not slipped
+
+    def _take_scan(self, seen: Observation, power_w: float) -> float:
+        """Returns the seconds since the last scan, or none if the rig has to be met afresh."""
+        now, inner_k = self._now, seen.rings_k[0]
+        seconds, moved_k = seen.time_s - now.scan_s, abs(inner_k - now.inner_k)
+        if not (0 <= seconds <= _LONGEST_GAP_S and moved_k <= _JUMP_K + _JUMP_K_S * seconds):
+            self.estimator.start(seen)
+            now.followed_s, now.followed_k, now.energy_j = seen.time_s, inner_k, 0.0
+            now.follow_now, seconds = True, 0.0
+            now.heated_s = min(now.heated_s, LEARNING_S / 2)
+            if not moved_k <= _JUMP_K:
+                self._begin_approach()
+        now.scan_s, now.inner_k = seen.time_s, inner_k
+        now.energy_j += power_w * seconds
+        now.aimed_s += seconds
+        return seconds
+
+    def _follow(self, seen: Observation, power_w: float) -> tuple[Modes, float] | None:
+        """Steps the model if that is due, and gives its modes with the power that they assume."""
+        now = self._now
+        seconds = seen.time_s - now.followed_s
+        due_s = _DECISION_S if now.heated_s > LEARNING_S else _FIRST_DECISIONS_S
+        step_pa = _PRESSURE_STEP * now.followed_pa + _PRESSURE_STEP_PA
+        if not (
+            seconds >= due_s or now.follow_now or abs(seen.pressure_pa - now.followed_pa) > step_pa
+        ):
+            return None
+        mean_w = now.energy_j / seconds if seconds else power_w
+        # Once points are taken, each change of the water flow disturbs the calorimeter.
+        modes = self.estimator.follow(seconds, mean_w, seen, use_heat_flow=not now.arrived)
+        now.followed_s, now.followed_k, now.energy_j = seen.time_s, seen.rings_k[0], 0.0
+        now.follow_now = False
+        now.heated_s += seconds * (mean_w > 0)
+        if math.isfinite(seen.pressure_pa):
+            now.followed_pa = seen.pressure_pa
+        return modes, mean_w

@@ -1,0 +1,1 @@
+"""One wire front for each family of instruments."""

@@ -14,7 +14,12 @@ from rhfa_analysis.pores.checks import require_positive
 Array = NDArray[np.float64]
 
 # Each regime of a rarefied gas, with the Knudsen number at which it ends.
-_REGIMES = {"continuum": 0.01, "temperature_jump": 0.1, "transition": 10.0}
+REGIME_ENDS = {
+    "continuum": 0.01,
+    "temperature_jump": 0.1,
+    "transition": 10.0,
+    "free_molecules": math.inf,
+}
 _SECTOR_DECADES = 0.02
 # Fine pressure steps give a density that is mostly the rounding of the volume.
 _DENSITY_DECADES = 0.1
@@ -57,8 +62,9 @@ class Distribution:
         """The share of the volume per decade (eq. 47), averaged over a tenth of a decade."""
         half = 10 ** (_DENSITY_DECADES / 2)
         edges = -np.log10([diameters_m * half, diameters_m / half])
+        edges = np.clip(edges, -self._decades[0], -self._decades[-1])
         larger, smaller = np.interp(edges, -self._decades, self.shares)
-        return np.asarray((smaller - larger) / _DENSITY_DECADES)
+        return np.asarray((smaller - larger) / np.maximum(edges[1] - edges[0], 1e-12))
 
     @cached_property
     def sectors(self) -> tuple[Array, Array]:
@@ -87,9 +93,9 @@ class Distribution:
 
     def regimes(self, mean_free_path_m: float) -> dict[str, float]:
         """The share of the volume in each Knudsen regime."""
-        ends = self.share_above(mean_free_path_m / np.array(list(_REGIMES.values())))
-        shares = np.diff(ends, prepend=0.0, append=1.0)
-        return dict(zip([*_REGIMES, "free_molecules"], shares.tolist(), strict=True))
+        finite_ends = np.array(list(REGIME_ENDS.values())[:-1])
+        shares = np.diff(self.share_above(mean_free_path_m / finite_ends), prepend=0.0, append=1.0)
+        return dict(zip(REGIME_ENDS, shares.tolist(), strict=True))
 
     @property
     def _decades(self) -> Array:

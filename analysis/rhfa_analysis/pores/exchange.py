@@ -5,6 +5,7 @@ These are the bare models. `prediction.predict` chooses among them and adds the 
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -53,7 +54,7 @@ class Known:
 
 
 class Estimate(NamedTuple):
-    """`origin` says where the exponent came from: "given", "fitted" or "classified"."""
+    """`origin` is the exponent's: "given", "published", "fitted", "classified"."""
 
     conductivity_w_mk: float
     model: str
@@ -92,6 +93,7 @@ def estimate(
     raise InputError(f"{model!r} is no model. Use one of {', '.join(MODELS)}.")
 
 
+@lru_cache(maxsize=1024)
 def gas_part(material: Material, filling: Filling) -> float:
     """The porosity times the gas's mean conductivity in the pores, in W/(m K)."""
     return material.porosity * filling.in_pores_w_mk(material.distribution)
@@ -152,7 +154,7 @@ def _sector(
         exponent, misfit = _least_misfit((values[start] + changes) / values[to])
         origin = "fitted"
     if exponent is None:
-        exponent = material.coupling_exponent
+        exponent, origin = material.coupling_exponent, "published"
     if exponent is None:
         exponent = classify_exponent(material, knudsen_ratio(material, known))
         origin = "classified"
@@ -200,7 +202,7 @@ def _arrays(material: Material, known: Sequence[Known]) -> tuple[Array, Array]:
 
 
 def _has_contrast(parts: Array) -> bool:
-    return bool(parts.max() >= _LEAST_CONTRAST * parts.min())
+    return bool(parts.max() > _LEAST_CONTRAST * parts.min())
 
 
 def _require_contrast(parts: Array, model: str) -> None:

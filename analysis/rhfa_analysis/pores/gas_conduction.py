@@ -24,10 +24,10 @@ class Filling:
     def __post_init__(self) -> None:
         object.__setattr__(self, "gas", gases.lookup(self.gas).name)
         gases.conductivity(self.gas, self.t_k)  # checks the range
-        if not 1e-9 <= self.pressure_pa <= 1e7:
+        if not 0 <= self.pressure_pa <= 1e7:
             raise InputError(
                 f"The pressure is {self.pressure_pa / 100:g} mbar. Give an absolute pressure "
-                "above zero and up to 100 bar: the gas is taken as ideal."
+                "of up to 100 bar: the gas is taken as ideal."
             )
         if not 0 < self.accommodation <= 1:
             raise InputError(
@@ -50,7 +50,10 @@ class Filling:
         """The gas's conductivity in one pore, or in each of several."""
         if model not in GAS_MODELS:
             raise InputError(f"{model!r} is no gas model. Use one of {', '.join(GAS_MODELS)}.")
-        values = GAS_MODELS[model](self, np.asarray(diameter_m, dtype=float))
+        diameters = np.asarray(diameter_m, dtype=float)
+        if not (diameters > 0).all():
+            raise InputError("A pore's diameter is not above zero. Give it in metres.")
+        values = GAS_MODELS[model](self, diameters) if self.pressure_pa else 0 * diameters
         return values if isinstance(diameter_m, np.ndarray) else float(values)
 
     def in_pores_w_mk(self, distribution: Distribution, model: str = "sherman") -> float:
@@ -63,7 +66,7 @@ class Filling:
         """The pore in which the gas keeps half its bulk conductivity, by eq. 87."""
         r, c_v, gamma = _constants(self)
         flux = self.pressure_pa * c_v / math.sqrt(2 * math.pi * r * self.t_k)
-        return self.bulk_w_mk * _wall(self) / ((gamma + 1) / 2 * flux)
+        return self.bulk_w_mk * _wall(self) / ((gamma + 1) / 2 * flux) if flux else math.inf
 
 
 GasModel = Callable[[Filling, Array], Array]

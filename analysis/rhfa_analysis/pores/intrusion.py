@@ -86,7 +86,7 @@ def _cumulative(diameters: Array, volumes: Array, kind: Kind) -> Array:
 def _warnings(distribution: Distribution, rows_left_out: int, sag: float) -> list[str]:
     warnings = []
     if rows_left_out:
-        warnings.append(f"{rows_left_out} rows off the first intrusion (extrusion) are left out.")
+        warnings.append(f"Rows left out because the pressure had fallen back: {rows_left_out}.")
     if sag > 0.01:
         warnings.append(f"The volume falls by {sag:.0%} on the way; its highest value is kept.")
     if (first := distribution.shares[0]) > 0.05:

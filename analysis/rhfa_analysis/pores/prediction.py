@@ -24,6 +24,8 @@ from rhfa_analysis.pores.pressure import REPEATABILITY
 
 # The sector model misses the five published changes by 6, 18, 27, 30 and 41 %: this is their rms.
 _SHARE_OF_CHANGE = 0.27
+# An exponent above 1 all but removes a small change: c5 in krypton came out 10 to 13 % too high.
+_KNUDSEN_MISS = 0.115
 # Assumed for an exponent that was only classified: about one step of table XXIV.
 _U_EXPONENT = 0.12
 # No published material has a Knudsen ratio between these.
@@ -47,7 +49,7 @@ class LeftOut(NamedTuple):
 
 @dataclass(frozen=True)
 class Prediction:
-    """`model` is the one that was used. `exponent_origin` is "given", "fitted" or "classified"."""
+    """`model` is the one that was used. `exponent_origin` is as in `Estimate`."""
 
     conductivity_w_mk: float
     u_measured_w_mk: float
@@ -166,11 +168,15 @@ def _untested_part(
     if tried and _is_bracketed(material, known, target):
         return 0.0
     value = result.conductivity_w_mk
-    change = value - nearest(material, known, target).conductivity_w_mk
+    start = nearest(material, known, target)
+    change = value - start.conductivity_w_mk
     if result.model == "single-pore" or result.model in POROSITY_FACTORS:
         # These ignore the distribution, and were shown to fail where the sector model differs.
         sector = estimate(material, known, target, "sector").conductivity_w_mk
         return math.hypot(_SHARE_OF_CHANGE * change, value - sector)
+    if result.origin != "fitted" and (result.exponent or 1) > 1:
+        uncoupled = abs(gas_part(material, target) - gas_part(material, start.filling))
+        return math.hypot(_SHARE_OF_CHANGE * change, min(_KNUDSEN_MISS * value, uncoupled))
     return _SHARE_OF_CHANGE * abs(change)
 
 
@@ -210,7 +216,7 @@ def _beyond_the_evidence(
             outside.append("with an accommodation of 1")
     warnings = [f"The model was tested only {where}." for where in outside]
     if len(known) > 1 and not _is_bracketed(material, known, target):
-        warnings.append("The target conducts more or less than every measured gas: extrapolated.")
+        warnings.append("This is an extrapolation: no two measured fillings bracket it.")
     return warnings
 
 

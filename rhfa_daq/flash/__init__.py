@@ -1,0 +1,1 @@
+"""The laser flash apparatus: its procedure, and the results of its runs and files."""

@@ -1,0 +1,1 @@
+"""The laser flash rig."""

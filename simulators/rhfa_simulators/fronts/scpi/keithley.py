@@ -80,19 +80,7 @@ class Keithley2700(ScpiFront[ScannerWiring, KeithleyMemory]):
         return KeithleyMemory()
 
     def commands(self) -> Commands:
-        count = Number(1, _CAPACITY, "%d")
         table: Commands = {
-            **self._channel_commands(),
-            **self.setting("UNIT:TEMPerature", "unit", Choice("C", "F", "K")),
-            **self.setting("[SENSe:]TEMPerature:TCouple:ODETect", "open_check", Boolean()),
-            **self.setting("INITiate:CONTinuous", "continuous", Boolean()),
-            **self.setting("TRIGger:SOURce", "trigger_source", Choice("IMMediate", "BUS")),
-            **self.setting("TRIGger:COUNt", "trigger_count", count),
-            **self.setting("SAMPle:COUNt", "samples", count),
-            **self.setting("ROUTe:SCAN:TSOurce", "scan_trigger", Choice("IMMediate")),
-            **self.setting("ROUTe:SCAN:LSELect", "scanning", Choice("INTernal", "NONE")),
-            **self.setting("DISPlay:TEXT:DATA", "display_text", Text()),
-            **self.setting("DISPlay:TEXT:STATe", "shows_text", Boolean()),
             "*OPT?": lambda: "7700,7700" if self._two_cards else "7700,NONE",
             "*TRG": self._trigger,
             "SYSTem:CLEar": lambda: self.memory.errors.clear(),
@@ -117,7 +105,22 @@ class Keithley2700(ScpiFront[ScannerWiring, KeithleyMemory]):
             "TRACe:DATA?": lambda: self.when_idle(self._fetch),
             "TRACe:CLEar": lambda: self.memory.readings.clear(),
         }
-        return table
+        return table | self._settings() | self._channel_commands()
+
+    def _settings(self) -> Commands:
+        count = Number(1, _CAPACITY, "%d")
+        return {
+            **self.setting("UNIT:TEMPerature", "unit", Choice("C", "F", "K")),
+            **self.setting("[SENSe:]TEMPerature:TCouple:ODETect", "open_check", Boolean()),
+            **self.setting("INITiate:CONTinuous", "continuous", Boolean()),
+            **self.setting("TRIGger:SOURce", "trigger_source", Choice("IMMediate", "BUS")),
+            **self.setting("TRIGger:COUNt", "trigger_count", count),
+            **self.setting("SAMPle:COUNt", "samples", count),
+            **self.setting("ROUTe:SCAN:TSOurce", "scan_trigger", Choice("IMMediate")),
+            **self.setting("ROUTe:SCAN:LSELect", "scanning", Choice("INTernal", "NONE")),
+            **self.setting("DISPlay:TEXT:DATA", "display_text", Text()),
+            **self.setting("DISPlay:TEXT:STATe", "shows_text", Boolean()),
+        }
 
     def _channel_commands(self) -> Commands:
         junction = Choice("INTernal", "SIMulated", "EXTernal")

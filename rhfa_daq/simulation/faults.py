@@ -4,9 +4,9 @@ import difflib
 import math
 
 from rhfa_analysis import InputError
-from rhfa_simulators.faults import TWIN_FAULTS, WIRE_FAULTS
+from rhfa_simulators.faults import FLASH_FAULTS, TWIN_FAULTS, WIRE_FAULTS
 
-FAULTS = {**TWIN_FAULTS, **WIRE_FAULTS}
+FAULTS = {**TWIN_FAULTS, **FLASH_FAULTS, **WIRE_FAULTS}
 
 
 def parse_fault(text: str) -> tuple[str, float]:

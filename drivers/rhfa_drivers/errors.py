@@ -4,6 +4,10 @@
 class InstrumentError(Exception):
     """A driver raises nothing else, whatever the instrument sends."""
 
+    def __init__(self, message: str = "", heard: bytes = b"") -> None:
+        super().__init__(message)
+        self.heard = heard  # what came instead of the reply
+
 
 class LinkLost(InstrumentError):
     """The port cannot be opened, has gone, or waits for its next attempt to reconnect."""

@@ -5,9 +5,12 @@ after an error the caller only tries again later.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Literal, NamedTuple, Protocol, runtime_checkable
+
+ZERO_C = 273.15
 
 
 class Flag(IntEnum):
@@ -96,6 +99,7 @@ class HeaterState(NamedTuple):
     power: Reading  # W; a controller's output share times the rating
     temperature: Reading  # a controller's own sensor; a gap for a supply
     fault: str  # empty, or what has switched it off or disarmed it
+    rearm: bool = False  # the fault is only an expired watchdog or a restart
 
 
 class Heater(Instrument, Protocol):
@@ -151,3 +155,36 @@ class Gauge(Instrument, Protocol):
 
     def gas_independent(self, channel: int) -> bool:
         """Whether that sensor feels force, not heat or ions. Known once connected."""
+
+
+class Recording(NamedTuple):
+    """What a digitiser is asked to record. `samples` includes the `pretrigger` ones."""
+
+    range_v: float
+    interval_s: float
+    samples: int
+    pretrigger: int
+
+
+class Capture(NamedTuple):
+    volts: Sequence[float]  # an overloaded sample is infinite
+    interval_s: float  # as the instrument set it
+    first_s: float  # from the trigger to the middle of the first sample
+    timing_kept: bool
+
+
+class Digitiser(Instrument, Protocol):
+    @property
+    def ranges_v(self) -> Sequence[float]:
+        """Its ranges, rising."""
+
+    def read(self) -> Reading:
+        """One slow reading in volts. It ends any recording."""
+
+    def arm(self, recording: Recording) -> float:
+        """Starts to wait for a trigger. Returns the seconds that the pretrigger part takes."""
+
+    def progress(self) -> Literal["waiting", "recording", "complete", "lost"]: ...
+
+    def fetch(self) -> Capture:
+        """The complete recording. It may be asked for again after an error."""

@@ -1,0 +1,1 @@
+"""Wire protocols that several families of instruments share."""

@@ -1,0 +1,1 @@
+"""The rig: its drivers, assembled from the rig file, and their check-up."""

@@ -178,7 +178,8 @@ class TMCM1240(Front[ThrottleWiring, MotorMemory]):
             self._begin("idle")
         elif kind > 2:
             raise _Refusal(_BAD_TYPE)
-        return int(kind == 2 and memory.mode == "home")
+        # After a cancelled search the status stays at 15.
+        return 0 if kind != 2 or not memory.homing_ways else 1 if memory.mode == "home" else 15
 
     def _get(self, number: int) -> int:
         memory = self.memory

@@ -134,6 +134,16 @@ def test_a_restart_loses_the_position_and_homing_finds_it():
     assert (motor.command(13, 2)[1], motor.get(1, 11)) == (0, [0, 1])
 
 
+def test_a_cancelled_search_leaves_its_status_behind():
+    motor = Motor()
+    motor.command(5, 193, 65)
+    motor.command(13, 0)
+    motor.sim.clock.sleep(0.5)
+    motor.command(13, 1)
+    assert motor.opening_after(5) == approx(0.5, abs=0.02)
+    assert motor.command(13, 2)[1] == 15
+
+
 def test_the_heartbeat_stops_the_motor():
     motor = Motor()
     motor.command(9, 68, 200)

@@ -1,1 +1,5 @@
-"""The window that operates the rig."""
+"""The window. Importing this package loads no Qt, so that a missing library can be explained."""
+
+from rhfa_gui.launch import main
+
+__all__ = ["main"]

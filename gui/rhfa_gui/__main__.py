@@ -1,0 +1,3 @@
+from rhfa_gui import main
+
+main()

@@ -1,0 +1,1 @@
+"""Channels against time, at a cost that does not grow with the length of the run."""

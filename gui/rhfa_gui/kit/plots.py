@@ -1,0 +1,96 @@
+"""pyqtgraph in the window's colours."""
+
+from collections.abc import Iterable
+from html import escape
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from numpy.typing import ArrayLike
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QColor
+from PyQt6.QtWidgets import QLabel, QWidget
+
+from rhfa_gui.kit.theme import theme
+from rhfa_gui.kit.widgets import column, ems
+
+
+def translucent(colour: str, opacity: float) -> QColor:
+    faded = QColor(colour)
+    faded.setAlphaF(opacity)
+    return faded
+
+
+def pen(colour: str, width: float = 2, *, dashed: bool = False) -> Any:
+    style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
+    return pg.mkPen(colour, width=width, style=style)
+
+
+class Legend(QLabel):
+    """A key beside a plot, where it covers no data."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.RichText)
+        self.setWordWrap(True)
+
+    def name(self, entries: Iterable[tuple[str, str]], mark: str = "●") -> None:
+        """Each entry is a text and its colour."""
+        keys = (
+            f'<span style="color:{colour}">{mark}</span> {escape(text)}'.replace("> ", ">&nbsp;")
+            for text, colour in entries
+        )
+        self.setText(" &nbsp; ".join(f"<nobr>{key}</nobr>" for key in keys))
+
+
+class Plot(QWidget):
+    """One pair of axes. `item` is pyqtgraph's PlotItem, for what the methods do not cover."""
+
+    def __init__(self, x_label: str, y_label: str, *, zoomable: bool = True) -> None:
+        super().__init__()
+        self.canvas = pg.PlotWidget(background=theme().card, enableMenu=False)
+        self.item = self.canvas.getPlotItem()
+        self.item.setMouseEnabled(zoomable, zoomable)
+        self.item.showGrid(x=False, y=True, alpha=0.16)
+        self.item.layout.setContentsMargins(0, 6, 6, 0)
+        for side in ("bottom", "left"):
+            axis = self.item.getAxis(side)
+            axis.setPen(theme().muted)
+            axis.setTextPen(theme().muted)
+            axis.enableAutoSIPrefix(False)
+            axis.setStyle(maxTickLevel=1)
+        self.item.getAxis("left").setWidth(ems(5.4 if y_label else 4.4))
+        self.label_axes(x_label, y_label)
+        self.setLayout(column(self.canvas))
+
+    def label_axes(self, x_label: str, y_label: str) -> None:
+        for side, text in (("bottom", x_label), ("left", y_label)):
+            self.item.setLabel(side, escape(text), color=theme().muted)
+
+    def clear(self) -> None:
+        self.item.clear()
+
+    def line(self, x: ArrayLike, y: ArrayLike, colour: str, *, dashed: bool = False) -> Any:
+        drawn = pen(colour, dashed=dashed)
+        return self.item.plot(np.asarray(x), np.asarray(y), pen=drawn, antialias=True)
+
+    def dots(self, x: ArrayLike, y: ArrayLike, colour: str, symbol: str = "o") -> Any:
+        dots = pg.ScatterPlotItem(
+            x=np.asarray(x), y=np.asarray(y), symbol=symbol, size=8, pen=None, brush=colour
+        )
+        self.item.addItem(dots)
+        return dots
+
+    def band(self, x: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str) -> None:
+        edges = [pg.PlotCurveItem(np.asarray(x), np.asarray(y)) for y in (low, high)]
+        self.item.addItem(pg.FillBetweenItem(*edges, brush=translucent(colour, 0.18)))
+
+    def spans(self, start: ArrayLike, end: ArrayLike, y: ArrayLike, colour: str) -> None:
+        """Horizontal strokes, such as a mean over the temperatures that it spans."""
+        x = np.column_stack([start, end]).ravel()
+        stroke = pg.mkPen(translucent(colour, 0.45), width=1)
+        self.item.plot(x, np.repeat(y, 2), connect="pairs", pen=stroke)
+
+    def level(self, y: float) -> None:
+        line = pg.InfiniteLine(y, angle=0, pen=pen(theme().muted, 1, dashed=True))
+        self.item.addItem(line)

@@ -1,0 +1,90 @@
+"""Which settings stand on which sheet of the set-up page."""
+
+from collections.abc import Callable, Iterator
+from typing import get_origin
+
+from pydantic import BaseModel
+from PyQt6.QtWidgets import QScrollArea, QWidget
+
+from rhfa_daq.settings.instruments import Connection
+from rhfa_drivers import models
+from rhfa_gui.kit.numbers import caption
+from rhfa_gui.kit.widgets import STRETCH, Card, column, ems, scrolled
+from rhfa_gui.setup.cross_section import CrossSection
+from rhfa_gui.setup.doctor import DoctorCard
+from rhfa_gui.setup.document import Document, Key, section_of
+from rhfa_gui.setup.files import CAMPAIGN, RIG, Documents
+from rhfa_gui.setup.form import Form, Line
+
+TITLES = ["Sample", "Sequence", "Instruments", "Wiring and limits", "Calibrations"]
+
+
+class Sheets:
+    """Every setting of both files has a field here, with no list of them to keep up."""
+
+    def __init__(self, documents: Documents, changed: Callable[[], None]) -> None:
+        self.forms = {name: Form(document, changed) for name, document in documents.items()}
+        campaign, rig = self.forms[CAMPAIGN], self.forms[RIG]
+        self.cross_section = CrossSection()
+        self.cross_section.setMinimumHeight(ems(17))
+        self.doctor = DoctorCard(rig.document)
+        sample = campaign.cards(["sample"])
+        if campaign.document.get(("sample", "radii_mm")) is not None:
+            sample.insert(0, Card("", (self.cross_section, 1)))
+        lines = list(_instruments(rig.document))
+        placed = {"calibrations", *(line.key[0] for line in lines)}
+        tables = _tables(rig.document.model)
+        sheets = (
+            sample,
+            campaign.cards(name for name in _tables(campaign.document.model) if name != "sample"),
+            [Card("Instruments", rig.grid(lines, list(Connection.model_fields))), self.doctor],
+            rig.cards(name for name in tables if name not in placed),
+            rig.cards(name for name in tables if name == "calibrations"),
+        )
+        sheets[2].extend(_further_cards(rig, lines))
+        self.areas: dict[str, QScrollArea] = {
+            title: scrolled(column(*cards, STRETCH))
+            for title, cards in zip(TITLES, sheets, strict=True)
+            if cards
+        }
+
+    def title_of(self, place: QWidget) -> str:
+        return next(t for t, area in self.areas.items() if place in area.findChildren(QWidget))
+
+
+def _tables(model: type[BaseModel]) -> list[str]:
+    return [name for name, field in model.model_fields.items() if section_of(field)]
+
+
+def _instruments(rig: Document) -> Iterator[Line]:
+    for name in _tables(rig.model):
+        field = rig.model.model_fields[name]
+        section = section_of(field)
+        assert section is not None
+        if not issubclass(section, Connection):
+            for part, inner in section.model_fields.items():
+                if section_of(inner) is Connection:
+                    yield _line((name, part), Connection)
+        elif get_origin(field.annotation) is not dict:
+            yield _line((name,), section)
+        elif isinstance(entries := rig.get((name,)), dict):
+            yield from (_line((name, entry), section) for entry in entries)
+
+
+def _line(key: Key, section: type[BaseModel]) -> Line:
+    table = str(key[0])
+    names = [name for name, model in models().items() if model.role in (table, table[:-1])]
+    title = caption(f"{key[1]} {table[:-1]}" if len(key) > 1 else table)
+    return Line(key, title, section, choices={"model": sorted(names or models())})
+
+
+def _further_cards(rig: Form, lines: list[Line]) -> Iterator[Card]:
+    """What some instruments have beyond a connection, and the file's own few keys."""
+    for line in lines:
+        fields = line.model.model_fields
+        if more := {name: fields[name] for name in fields if name not in Connection.model_fields}:
+            yield Card(line.title, rig.fields(line.key, more))
+    fields = rig.document.model.model_fields
+    own = {name: field for name, field in fields.items() if not section_of(field)}
+    del own["kind"]
+    yield Card("The rig", rig.fields((), own))

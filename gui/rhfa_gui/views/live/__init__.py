@@ -1,0 +1,1 @@
+"""Views of what the rig is doing."""

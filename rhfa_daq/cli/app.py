@@ -6,7 +6,7 @@ import sys
 import typer
 
 from rhfa_analysis import InputError
-from rhfa_daq.cli import campaign, flash, pores, results, rig, sim, steady
+from rhfa_daq.cli import campaign, flash, operate, pores, results, rig, sim, steady
 
 app = typer.Typer(
     help="Run a thermal conductivity laboratory and evaluate its data.",
@@ -15,7 +15,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for group in (campaign, rig, sim, results, steady, flash, pores):
+for group in (campaign, operate, rig, sim, results, steady, flash, pores):
     app.add_typer(group.commands)
 
 

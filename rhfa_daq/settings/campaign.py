@@ -131,6 +131,10 @@ class Campaign(Section):
     gas_change: GasChange = GasChange()
     steady: Steady = Steady()
 
+    def points(self) -> int:
+        levels = sum(not step.hold_s for step in self.steps())
+        return levels * len(self.sequence.flows_l_h) * self.sequence.repeats
+
     def steps(self) -> list[Step]:
         sequence = self.sequence
         levels = [level + ZERO_C for level in sequence.levels_c]

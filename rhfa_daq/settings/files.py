@@ -4,7 +4,7 @@ import difflib
 import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any, TypeAlias, TypeVar, get_args
+from typing import Any, NamedTuple, TypeAlias, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
@@ -41,6 +41,15 @@ class SettingsError(InputError):
         self.source, self.key, self.cure = source, key, cure
 
 
+class SettingsText(NamedTuple):
+    text: str
+    source: str  # what messages call it
+
+    @classmethod
+    def read(cls, path: Path) -> "SettingsText":
+        return cls(read_settings_text(path), str(path))
+
+
 def read_settings_text(path: Path | str) -> str:
     from rhfa_analysis.tables import read_text
 
@@ -67,6 +76,7 @@ def parse_rig(text: str, source: str, *, check: bool = True) -> AnyRig:
 
         try:
             check_models(rig)
+            rig.check_speed()
         except Conflict as conflict:
             raise SettingsError(source, conflict.key, str(conflict).rstrip(".")) from None
     return rig
@@ -121,11 +131,11 @@ def _explain(model: type[BaseModel], error: Mapping[str, Any]) -> tuple[str, str
 
 def sections_in(annotation: object) -> Iterator[type[BaseModel]]:
     """The tables that a field's type is made of, through lists, dictionaries and unions."""
-    if not get_args(annotation) and isinstance(annotation, type):
-        if issubclass(annotation, BaseModel):
-            yield annotation
-    for part in get_args(annotation):
-        yield from sections_in(part)
+    if parts := get_args(annotation):
+        for part in parts:
+            yield from sections_in(part)
+    elif isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
 
 
 def _section_at(model: type[BaseModel], path: list[int | str]) -> type[BaseModel]:

@@ -1,11 +1,18 @@
 """The parts of `rig.toml` that both kinds of rig have: instruments and the gas system."""
 
+import re
 from collections.abc import Iterator
 from typing import Any, Literal
 
 from pydantic import Field, model_validator
 
 from rhfa_daq.settings.section import Conflict, Gas, Section
+
+_LOOPBACK = r"(127\.\d+\.\d+\.\d+|localhost|\[::1\])"
+_SERVED_ADDRESS = re.compile(
+    rf"TCPIP\d*::{_LOOPBACK}::\d+::SOCKET"
+    rf"|(ASRL)?(socket://{_LOOPBACK}:\d+|/dev/pts/\d+|/dev/ttys\d{{3}})(::INSTR)?"
+)
 
 
 class Connection(Section):
@@ -79,6 +86,7 @@ class BaseRig(Section):
     name: str = Field("", description="What the report calls this rig")
     scan_interval_s: float = Field(10.0, ge=1, le=30, description="Time between scans")
     speed: float = Field(1.0, gt=0, description="Time scale of served simulators")
+    simulated: bool = Field(False, description="Whether served simulators stand at the addresses")
     visa_library: str = Field("@py", description="@py, or the path of a vendor's VISA library")
     valves: Connection
     gauge: Connection
@@ -86,6 +94,16 @@ class BaseRig(Section):
     hardware_covers: HardwareCovers = HardwareCovers()
     limits: Limits = Limits()
     alerts: Alerts = Alerts()
+
+    def check_speed(self) -> None:
+        """On a real rig, another time scale would shorten every wait and every pulse."""
+        for key, _, connection in self.connections() if self.speed != 1 else ():
+            if not _SERVED_ADDRESS.fullmatch(connection.address):
+                raise Conflict(
+                    "speed",
+                    f"make it 1, since {key} is not on loopback or a pseudo-terminal; to speed up "
+                    "the twin, use --simulate --speed",
+                )
 
     def connections(self) -> Iterator[tuple[str, str, Connection]]:
         """Each instrument's key in the file, role and settings."""

@@ -109,7 +109,7 @@ class RadialLimits(Limits):
     max_air_mbar: float = Field(10.0, gt=0, description="Most air in a hot chamber")
     air_bore_c: float = Field(250.0, gt=0, description="Bore temperature that counts as hot")
     unanswered_heat_kj: float = Field(
-        40.0, gt=0, description="Extra heat after which the temperatures must have risen"
+        15.0, gt=0, description="Extra heat after which the temperatures must have risen"
     )
 
 

@@ -46,6 +46,8 @@ class TapeWriter:
 
     def seal(self) -> None:
         """Guards even the bytes that no reading depends on."""
+        if self._checked == len(self._tape):
+            return
         checksum = zlib.crc32(self._tape[self._checked :])
         self.add(Kind.CHECKSUM, payload=checksum.to_bytes(4, "little"))
         self._checked = len(self._tape)

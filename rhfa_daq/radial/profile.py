@@ -1,0 +1,110 @@
+"""From the sample's thermocouples to one temperature on each radius, and to the bore's."""
+
+import math
+from dataclasses import dataclass
+
+from rhfa_daq.record.entries import Scan
+from rhfa_daq.settings.campaign import Sample
+from rhfa_drivers.roles import Flag, Reading
+
+RINGS = ("inner_k", "middle_k", "outer_k")
+
+# No conductivity rises so steeply that the inner layer's slope is less than this of the outer's.
+_LEAST_SLOPE_RATIO = 0.5
+
+
+class Ring:
+    """The thermocouples on one radius. Their mean does not jump when one of them drops out."""
+
+    def __init__(self, sample: Sample, indices: list[int]) -> None:
+        self.channels = [f"sample_{index + 1}_k" for index in indices]
+        self.log_radius = sum(math.log(sample.radii_mm[i]) for i in indices) / len(indices)
+        self._excess_k = [0.0] * len(indices)  # over the mean, when all were last read
+
+    def mean_k(self, values: dict[str, float]) -> float:
+        readings = [values[channel] for channel in self.channels]
+        mean = sum(readings) / len(readings)
+        if mean == mean:
+            self._excess_k = [reading - mean for reading in readings]
+            return mean
+        left = [r - e for r, e in zip(readings, self._excess_k, strict=True) if r == r]
+        return sum(left) / len(left) if left else math.nan
+
+    def hottest_k(self, values: dict[str, float]) -> float:
+        return max((v for c in self.channels if (v := values[c]) == v), default=math.nan)
+
+
+class Profile:
+    def __init__(self, sample: Sample) -> None:
+        self.rings = [Ring(sample, indices) for indices in sample.rings()]
+        self._log_bore = math.log(sample.bore_radius_mm)
+
+    def derive(self, scan: Scan) -> None:
+        values = scan.values
+        inner, middle, outer = means = [ring.mean_k(values) for ring in self.rings]
+        bore = self._bore_k(self.rings[0].hottest_k(values), middle, outer)
+        for name, value in zip((*RINGS, "bore_k"), (*means, bore), strict=True):
+            scan.put(name, (value, Flag.OK if value == value else Flag.SENSOR_FAULT))
+
+    def _bore_k(self, inner_k: float, middle_k: float, outer_k: float) -> float:
+        """Straight in ln r, which errs on the hot side where conductivity rises with temperature.
+
+        It starts from the hottest inner thermocouple, since one that slips reads too cool.
+        """
+        x1, x2, x3 = (ring.log_radius for ring in self.rings)
+        if math.isnan(middle_k):
+            return inner_k + max((inner_k - outer_k) / (x3 - x1), 0.0) * (x1 - self._log_bore)
+        bore_k = inner_k + max((inner_k - middle_k) / (x2 - x1), 0.0) * (x1 - self._log_bore)
+        outer_slope = _LEAST_SLOPE_RATIO * (middle_k - outer_k) / (x3 - x2)
+        return max(bore_k, middle_k + outer_slope * (x2 - self._log_bore))  # keeps a NaN bore
+
+
+@dataclass
+class _Repeat:
+    value: float = math.nan
+    count: int = 0
+    neighbours: list[float] | None = None
+
+
+class FrozenWatch:
+    """A channel is frozen when it repeats while its neighbours move; coarse data repeats too."""
+
+    _LEAST_REPEATS = 5
+    _PEERS_MOVE_K, _OTHERS_MOVE_K, _OUTLET_MOVES_K = 1.0, 10.0, 0.3
+
+    def __init__(self, profile: Profile) -> None:
+        everyone = [channel for ring in profile.rings for channel in ring.channels]
+        self._neighbours = {
+            channel: [
+                (other, self._PEERS_MOVE_K if other in ring.channels else self._OTHERS_MOVE_K)
+                for other in everyone
+                if other != channel
+            ]
+            for ring in profile.rings
+            for channel in ring.channels
+        }
+        self._neighbours["thermopile_v"] = [("metering_outlet_k", self._OUTLET_MOVES_K)]
+        self._repeats = {channel: _Repeat() for channel in self._neighbours}
+
+    def flag(self, scan: Scan) -> None:
+        values = scan.values
+        for channel, repeat in self._repeats.items():
+            value = values[channel]
+            if value == repeat.value:
+                if self._is_frozen(channel, repeat, values):
+                    scan.put(channel, Reading.gap(Flag.FROZEN))
+            elif value == value:
+                repeat.value, repeat.count, repeat.neighbours = value, 0, None
+
+    def _is_frozen(self, channel: str, repeat: _Repeat, values: dict[str, float]) -> bool:
+        if repeat.count < 0:  # found frozen, and unchanged since
+            return True
+        neighbours = self._neighbours[channel]
+        repeat.count += 1
+        repeat.neighbours = repeat.neighbours or [values[other] for other, _ in neighbours]
+        if repeat.count >= self._LEAST_REPEATS and any(
+            abs(values[other] - before) > limit
+            for (other, limit), before in zip(neighbours, repeat.neighbours, strict=True)
+        ):
+            repeat.count = -1
+        return repeat.count < 0

@@ -3,6 +3,8 @@
 import re
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from rhfa_analysis.pores.intrusion import Kind
 from rhfa_analysis.tables import Column
 
@@ -10,7 +12,7 @@ Size = Literal["diameter", "radius", "pressure"]
 
 # Headings are matched in lower case, as words with single spaces. The first match wins.
 _UNRELATED = re.compile(
-    r"area|surface|flache|conduct|leitf|extru|temperat|tension|angle|densit(?!y f)|residual|"
+    r"area|surface|flache|conduct|leitf|temperat|tension|angle|densit(?!y f)|residual|"
     r"height|permeab|number|面积|退汞"
 )
 _KINDS: dict[Kind, re.Pattern[str]] = {
@@ -46,7 +48,12 @@ class Curve(NamedTuple):
 
 def find_curves(columns: list[Column]) -> list[Curve]:
     """Each run of size columns, with the volume columns that stand beside it."""
-    useful = [c for c in columns if c.is_numeric and (size_of(c) or _is_volume(c))]
+    useful = [
+        column
+        for column in columns
+        if (size_of(column) or _is_volume(column))
+        and "extru" not in f"{column.heading} {column.label}".lower()
+    ]
     mirrored = bool(useful) and size_of(useful[-1]) is not None and size_of(useful[0]) is None
     groups: list[tuple[dict[Size, Column], list[Column]]] = []
     for column in useful[::-1] if mirrored else useful:
@@ -68,7 +75,7 @@ def find_curves(columns: list[Column]) -> list[Curve]:
 def size_of(column: Column) -> Size | None:
     words = " ".join(column.words)
     if column.measures("pressure"):
-        return None if re.search("extru", words) else "pressure"
+        return "pressure"
     if _UNRELATED.search(words) or (_is_volume(column) and not column.measures("length")):
         return None
     named = next((size for size, pattern in _SIZES.items() if pattern.search(words)), None)
@@ -94,4 +101,17 @@ def _is_volume(column: Column) -> bool:
 
 def _least_processed(volumes: list[Column]) -> list[Column]:
     best = min((_PREFERENCE.index(kind_of(column)) for column in volumes), default=0)
-    return [column for column in volumes if kind_of(column) == _PREFERENCE[best]]
+    distinct: list[Column] = []
+    for column in volumes:
+        is_best = kind_of(column) == _PREFERENCE[best]
+        if is_best and not any(_in_other_unit(column, other) for other in distinct):
+            distinct.append(column)
+    return distinct
+
+
+def _in_other_unit(one: Column, other: Column) -> bool:
+    """Whether they are one curve, as a volume and its percentage of the total are."""
+    a, b = np.nan_to_num(one.numbers()), np.nan_to_num(other.numbers())
+    scale = np.abs(a).max() * np.abs(b).max()
+    alike = np.allclose(a * np.abs(b).max(), b * np.abs(a).max(), atol=2e-3 * scale)
+    return alike and one.label == other.label and one.unit != other.unit

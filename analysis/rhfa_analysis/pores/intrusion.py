@@ -57,11 +57,13 @@ def _intrusion_branch(diameters: Array, volumes: Array, kind: Kind) -> Rows:
         return np.argsort(-diameters, kind="stable")
     finest = np.flatnonzero(diameters == diameters.min())
     before, after = np.arange(finest[0] + 1), np.arange(diameters.size)[finest[0] :][::-1]
-    candidates = []
+    candidates: list[Rows] = []
     for side in (before, after):
         sizes = diameters[side]
         candidates.append(side[sizes == np.minimum.accumulate(sizes)])
         candidates.append(side[sizes == np.maximum.accumulate(sizes[::-1])[::-1]])
+    longest = max(rows.size for rows in candidates)
+    candidates = [rows for rows in candidates if 4 * rows.size >= longest]  # not stray rows
 
     def moved(rows: Rows) -> float:
         return float(np.ptp(_cumulative(diameters[rows], volumes[rows], kind)))

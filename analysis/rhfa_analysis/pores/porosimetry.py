@@ -1,6 +1,6 @@
 """Reads mercury intrusion tables as users copy them out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -64,7 +64,16 @@ def read_porosimetry(path: Path | str, options: IntrusionOptions | None = None) 
     ]
     if options.sample is not None:
         parts = [parts[_index_of(table, [name for name, *_ in parts], options.sample)]]
-    return [_sample(table, name, curve, rows, options) for name, curve, rows in parts]
+    samples, failures = [], []
+    for name, curve, rows in parts:
+        try:
+            samples.append(_sample(table, name, curve, rows, options))
+        except InputError as error:
+            failures.append(f"{error} ({name} is left out.)" if len(parts) > 1 else str(error))
+    if not samples:
+        raise InputError(failures[0])
+    shared = (*table.warnings, *failures)
+    return [replace(sample, warnings=(*shared, *sample.warnings)) for sample in samples]
 
 
 def _curves(table: Table, options: IntrusionOptions) -> list[Curve]:
@@ -143,7 +152,7 @@ def _sample(
         intrusion.volume and intrusion.volume * (float(np.log(10)) if natural_log else 1),
         curve.volume.unit,
         f"{kind} volume in column {curve.volume.title} against {method}",
-        (*table.warnings, *warnings, *intrusion.warnings),
+        (*warnings, *intrusion.warnings),
     )
 
 
@@ -151,7 +160,8 @@ def _diameters(curve: Curve, options: IntrusionOptions, warnings: list[str]) -> 
     """NaN where a row has none, as at zero pressure; and how they were found."""
     mercury_given = (options.contact_angle_deg, options.surface_tension_n_m) != (None, None)
     size = next(size for size in ("diameter", "radius", "pressure") if size in curve.sizes)
-    if "pressure" in curve.sizes and (mercury_given or options.pressure_unit):
+    has_length = options.diameter_unit or curve.sizes[size].measures("length")
+    if "pressure" in curve.sizes and (mercury_given or not has_length):
         size = "pressure"
     column = curve.sizes[size]
     if size != "pressure":

@@ -66,7 +66,7 @@ def fit_pressure(pressures_pa: ArrayLike, conductivities_w_mk: ArrayLike) -> Pre
         raise InputError("The curve has three parameters. Measure at three or more pressures.")
     half_pa = _best_half_pressure(p, k)
     (evacuated, gas), misses = _linear_part(p, k, half_pa)
-    if gas <= 0 or evacuated < 0:
+    if gas <= 1e-3 * k.max() or evacuated < 0:
         raise InputError(
             "The conductivity does not rise with pressure from a positive value, as a gas in "
             "pores makes it. Check the columns, and measure down to lower pressures."

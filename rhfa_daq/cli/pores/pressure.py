@@ -56,7 +56,8 @@ def pressure(
 
 
 def _label(gas: str | None, temperature_c: float | None) -> str:
-    return " ".join(filter(None, [gas, temperature_c is not None and f"{temperature_c:.0f} °C"]))
+    temperature = "" if temperature_c is None else f"{temperature_c:z.0f} °C"
+    return f"{gas or ''} {temperature}".strip() or "the sweep"
 
 
 def _print(fits: list[dict[str, Any]]) -> None:

@@ -31,6 +31,7 @@ def two_phase(
 ) -> None:
     """Compare the two-phase models for a material, or invert them for its solid."""
     from rhfa_analysis.pores import MATERIALS, Filling, built_in
+    from rhfa_analysis.pores.checks import require_porosity, require_positive
     from rhfa_analysis.two_phase import MODELS
     from rhfa_daq.settings.section import PA_PER_MBAR, ZERO_C
 
@@ -43,15 +44,18 @@ def two_phase(
             "and as --gas-w-mk the gas in the pores that `rhfa pores` prints."
         )
     porosity = o.given_porosity(porosity, bulk_density_kg_m3, solid_density_kg_m3)
-    if porosity is None and (porosity := published and published.porosity) is None:
+    if porosity is None and published:
+        porosity = published.porosity
+    if porosity is None:
         raise InputError("Give --material, --porosity, or both densities.")
     if gas_w_mk is None:
         filling = Filling(gas, temperature_c + ZERO_C, pressure_mbar * PA_PER_MBAR)
         gas_w_mk = filling.in_pores_w_mk(published.distribution) if published else filling.bulk_w_mk
     if unknown := [name for name in model or [] if name not in MODELS]:
         raise InputError(f"{unknown[0]!r} is no model. Use one of {', '.join(MODELS)}.")
-    given = conductivity_w_mk if solid_w_mk is None else solid_w_mk
-    MODELS["parallel"].conductivity_w_mk(given or 0.0, gas_w_mk, porosity)  # checks the numbers
+    require_positive("The conductivity", solid_w_mk or conductivity_w_mk or 0.0)
+    require_positive("The gas's conductivity", gas_w_mk)
+    require_porosity(porosity)
     constants = _constants(constant or [])
     rows = [
         _row(MODELS[name], solid_w_mk, conductivity_w_mk, gas_w_mk, porosity, constants)

@@ -1,8 +1,9 @@
 """The ways in which a thermal system approaches its final value, ready to be fitted.
 
 An approach is a constant plus two modes: two decays (a lag, a slow tail, an overshoot or a turning
-point) or the two phases of a ringing. Time is counted in bins. Given its time constants an approach
-is linear, so on evenly spaced bins one matrix product fits them all.
+point) or the two phases of a ringing. Time is counted in bins. Time constants come from a grid, and
+each mode brings its derivative along that grid to fill the space between the points. So every
+approach is linear, and on evenly spaced bins one matrix product fits them all.
 """
 
 from dataclasses import dataclass
@@ -14,21 +15,26 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 
+DIRECTIONS = 4
 # When the future is looked at, in slowest time constants.
-HORIZONS = np.array([0, 0.03, 0.07, 0.14, 0.25, 0.4, 0.65, 1, 1.6, 2.6, 4.2, 7, 12])
+HORIZONS = np.array([0, 0.05, 0.12, 0.25, 0.45, 0.8, 1.4, 2.5, 5, 12])
 
-_SLOWER_THAN_ALLOWED = 0.003  # prior odds: only clear evidence makes such a mode count
-_RINGING_SHARE = 0.2
-_SINGLE_SHARE = 0.3
+_GRID_RATIO = 1.5
+_BETWEEN_GRID_POINTS = 0.15  # the standard deviation of a time constant's logarithm about its point
+
+# Prior odds.
+_ONE_DECAY, _TWO_DECAYS, _RINGING = 0.3, 0.5, 0.2
+_SLOWER_THAN_ALLOWED = 0.003  # only clear evidence makes such a mode count
+_TAIL_SIZES = (0.7, 0.08)  # of the slower of two decays, against the faster
 
 
 @dataclass(frozen=True)
 class Approaches:
-    """Each approach in the two directions that are orthogonal over the bins, strongest first."""
+    """Each approach as directions that are orthogonal over the bins, the strongest first."""
 
     shapes: Array  # direction × approach × bin; of unit length and zero mean
     strengths: Array  # direction × approach: the squared length for modes of unit amplitude
-    futures: Array  # direction × approach × horizon: distance from the final value, per unit shape
+    futures: Array  # approach × direction × horizon: distance from the final value, per unit shape
     log_priors: Array
 
 
@@ -46,36 +52,38 @@ def approaches(bins: int, slowest: float) -> Approaches:
     return Approaches(
         shapes=np.ascontiguousarray((to_unit @ past).swapaxes(0, 1)),
         strengths=np.ascontiguousarray(strengths.T),
-        futures=np.ascontiguousarray((to_unit @ future).swapaxes(0, 1)),
+        futures=to_unit @ future,
         log_priors=np.log(np.concatenate([decay_priors, ringing_priors])),
     )
 
 
 def _decays(times: Array, bins: int, slowest: float) -> tuple[Array, Array]:
-    allowed = slowest / 2 ** np.arange(0, np.log2(max(slowest / max(bins / 20, 1), 2)), 0.5)
-    constants = np.concatenate([slowest * np.array([16, 3, 1.6]), allowed])
+    count = max(np.log(slowest / max(bins / 20, 1.5)) / np.log(_GRID_RATIO), 2)
+    constants = slowest * np.concatenate([[12, 2.2], _GRID_RATIO ** -np.arange(count)])
     odds = np.where(constants > slowest, _SLOWER_THAN_ALLOWED, 1.0)
+    single = odds * np.sqrt(np.minimum(constants / slowest, 1))  # what shows last is slow
+    ages = times / constants[:, None]
     # A slower mode needs a larger amplitude to move as much.
-    modes = np.exp(-times / constants[:, None]) * np.maximum(constants / slowest, 1)[:, None]
+    decays = np.exp(-ages) * np.maximum(constants / slowest, 1)[:, None]
+    modes = np.stack([decays, decays * ages * _BETWEEN_GRID_POINTS], axis=1)
     slow, fast = np.array(list(combinations(range(len(constants)), 2))).T
-    singles = np.stack([modes, np.zeros_like(modes)], axis=1)
-    pairs = np.stack([modes[slow], modes[fast]], axis=1)
-    small_tails = pairs * np.array([[0.15], [1.0]])
-    pair_odds = np.tile(odds[slow] * odds[fast], 2)
-    priors = [
-        _SINGLE_SHARE * odds / odds.sum(),
-        (1 - _SINGLE_SHARE - _RINGING_SHARE) * pair_odds / pair_odds.sum(),
+    families = [
+        np.concatenate([modes, np.zeros_like(modes)], axis=1),
+        *(np.concatenate([modes[slow] * size, modes[fast]], axis=1) for size in _TAIL_SIZES),
     ]
-    return np.concatenate([singles, pairs, small_tails]), np.concatenate(priors)
+    pair_odds = np.tile(odds[slow] * odds[fast], len(_TAIL_SIZES))
+    priors = [_ONE_DECAY * single / single.sum(), _TWO_DECAYS * pair_odds / pair_odds.sum()]
+    return np.concatenate(families), np.concatenate(priors)
 
 
 def _ringings(times: Array, bins: int, slowest: float) -> tuple[Array, Array]:
     """Up to two cycles over the bins. Faster ringing is seen whole, and needs no forecast."""
-    turns = np.concatenate([np.arange(1, 7, 0.4), np.arange(7, 13.1, 0.6)])
-    dampings = np.array([0, 0.5, 1, 1.5, 2, 2.6, 3.3, 4.2, 5.5, 7])
-    turn, damping = (grid.ravel() / bins for grid in np.meshgrid(turns, dampings))
-    modes = np.exp((1j * turn - damping)[:, None] * times)
-    is_too_slow = np.hypot(turn, damping) < 1 / slowest
-    odds = np.where(is_too_slow, _SLOWER_THAN_ALLOWED, 1.0) / np.hypot(turn, damping)
+    radians, decrements = np.arange(1, 13.1, 1.0), np.array([0.3, 1.1, 2, 3, 4.3, 6])
+    turn, damping = (grid.ravel() / bins for grid in np.meshgrid(radians, decrements))
+    waves = np.exp((1j * turn - damping)[:, None] * times)
+    derivatives = waves * times / bins * 0.3
+    rate = np.hypot(turn, damping)
+    odds = np.where(rate * slowest < 1, _SLOWER_THAN_ALLOWED, 1.0) / rate
     odds *= np.where(damping * slowest < 0.7, 0.1, 1.0)
-    return np.stack([modes.real, modes.imag], axis=1), _RINGING_SHARE * odds / odds.sum()
+    modes = np.stack([waves.real, waves.imag, derivatives.real, derivatives.imag], axis=1)
+    return modes, _RINGING * odds / odds.sum()

@@ -4,7 +4,7 @@ import math
 from collections import deque
 
 from rhfa_analysis.steady.gaps import GapWatch
-from rhfa_analysis.steady.verdict import Verdict, require_positive
+from rhfa_analysis.steady.verdict import Verdict, is_reading, require_positive
 
 _BLOCKS = 4
 
@@ -29,7 +29,7 @@ class BlockRule:
 
     def add(self, time_s: float, value: float) -> None:
         """Take one reading. NaN is a gap, and a long gap starts the blocks again."""
-        has_reading = math.isfinite(value)
+        has_reading = is_reading(value)
         if self._gaps.interrupts(time_s, has_reading):
             self.reset()
         if not has_reading:

@@ -1,18 +1,19 @@
 """Is this channel now within the tolerance of where it will end?"""
 
 import math
-from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
-from rhfa_analysis.steady.approaches import HORIZONS, Array
+from rhfa_analysis.steady import checks
 from rhfa_analysis.steady.forecast import SPANS, Forecast, forecast
 from rhfa_analysis.steady.gaps import GapWatch
-from rhfa_analysis.steady.history import Bin, History
-from rhfa_analysis.steady.verdict import Verdict, require_positive
+from rhfa_analysis.steady.history import History
+from rhfa_analysis.steady.verdict import Verdict, is_reading, require_positive
 
 _SLOWEST_WINDOWS = 4.0
+_SLOWEST_BINS = (5, 10_000)  # beyond these, ten windows of bins tell no difference
+_ROOM_FOR_UNCERTAINTY = 0.5  # of the tolerance: about where the expected distance is at a verdict
 
 
 class SteadyDetector:
@@ -35,16 +36,15 @@ class SteadyDetector:
     def reset(self) -> None:
         """Forget the past, as after a disturbance."""
         self._history = History(self.window_s)
-        self._after_gap = False
         self._verdict: Verdict | None = None
         self._judged_with = self.tolerance
 
     def add(self, time_s: float, value: float) -> None:
-        """Take one reading. NaN is a gap; a long gap, or time running back, starts afresh."""
-        has_reading = abs(value) < 1e100
+        """Take one reading. NaN is a gap; after a long gap the window starts again."""
+        has_reading = is_reading(value)
         if self._gaps.interrupts(time_s, has_reading):
-            self.reset()
-            self._after_gap = True
+            self._history.break_off()
+            self._verdict = None
         if has_reading and self._history.add(time_s, value, self.tolerance):
             self._verdict = None
 
@@ -60,97 +60,71 @@ class SteadyDetector:
         return verdict
 
     def _judge(self) -> Verdict:
-        history = self._history
-        if len(history.bins) < SPANS[0] or not self.tolerance > 0:
+        history, tolerance = self._history, self.tolerance
+        if len(history.bins) < SPANS[0] or not 0 < tolerance < math.inf:
             return self._still_watching()
-        means, step_s = history.evenly_spaced()
-        least_bins = next(span for span in SPANS if span * step_s >= 0.99 * self.window_s)
-        if len(means) < least_bins:
+        means, step_s = history.evenly_spaced(tolerance)
+        window = next(span for span in SPANS if span * step_s >= 0.99 * self.window_s)
+        if len(means) < window:
             return self._still_watching()
-        recent = list(islice(reversed(history.bins), least_bins))
-        if recent[0].readings < 5:
-            means = _without_lone_spikes(means, self.tolerance)
-        # Rounded, so that uneven steps find their approaches in the cache.
-        slowest = 40 * 2 ** (round(8 * math.log2(self.slowest_s / step_s / 40)) / 8)
-        ahead = forecast(means, least_bins, slowest, self.tolerance, history.resolution)
-        slope = float(ahead.fitted[-1] - ahead.fitted[-2]) / step_s
-        expected = float(ahead.expected.max())
-        swing = expected + _swing(ahead, recent)
-        unseen = expected + self._hidden_by_resolution(recent, len(ahead.fitted) * step_s)
-        drift = max(ahead.bound, swing, unseen)
-        value = float(ahead.fitted[-1])
-        verdict = Verdict(True, value, drift, slope, f"is within {drift:.2g} of its end", 0.0)
-        if drift <= self.tolerance:
-            return verdict
-        if expected > self.tolerance:
-            reason = self._motion(ahead, slope, expected)
-        elif drift == swing:
-            reason = f"swings by up to {swing:.2g}"
-        elif drift == unseen:
-            reason = f"moves in steps of {history.resolution:.2g}, which may hide a drift"
-        else:
-            reason = f"looks flat, but a drift of {drift:.2g} cannot be ruled out yet"
-        time_left_s = self._time_left_s(ahead, drift, slowest * step_s)
-        return replace(verdict, steady=False, reason=reason, time_left_s=time_left_s)
+        slowest = _rounded_for_the_cache(self.slowest_s / step_s)
+        digit = history.resolution / tolerance
+        scaled = (means - means[-1]) / tolerance
+        ahead = forecast(scaled, window, slowest, history.extent() / tolerance, digit)
+
+        recent = list(islice(reversed(history.bins), window))
+        expected = ahead.furthest * tolerance
+        quiet_s = max(len(ahead.fitted) * step_s, recent[0].time_s - history.changed_s)
+        bounds = {
+            "forecast": ahead.bound * tolerance,
+            "trend": checks.trend(means[-window:] - means[-1]),
+            "swing": checks.swing(ahead.residuals * tolerance, means[-window:], recent, expected),
+            "resolution": expected
+            + checks.hidden_by_resolution(recent, history.resolution, quiet_s / self.slowest_s),
+        }
+        drift = max(bounds.values())
+        value = float(means[-1] + ahead.fitted[-1] * tolerance)
+        slope = float(ahead.fitted[-1] - ahead.fitted[-2]) * tolerance / step_s
+        if drift <= tolerance:
+            return Verdict(True, value, drift, slope, f"is within {drift:.2g} of its end", 0.0)
+        reason = self._reason(bounds, ahead, slope, window)
+        bins_left = ahead.bins_until(_ROOM_FOR_UNCERTAINTY)
+        if bins_left is not None:  # evidence may be lacking too; a slope's error falls as time^1.5
+            bins_left = max(bins_left, window * min((drift / tolerance) ** (2 / 3) - 1, 1), 1)
+        return Verdict(False, value, drift, slope, reason, bins_left and bins_left * step_s)
+
+    def _reason(self, bounds: dict[str, float], ahead: Forecast, slope: float, window: int) -> str:
+        worst = max(bounds, key=bounds.__getitem__)
+        steps = np.diff(ahead.fitted[-window:])
+        if ahead.furthest > 1 and steps[0] * steps[-1] < 0:
+            return f"has just turned, and has about {ahead.furthest * self.tolerance:.2g} to go"
+        if ahead.furthest > 1 or worst == "trend":
+            direction = "rising" if slope > 0 else "falling"
+            return f"is still {direction} by {abs(slope) * self.window_s:.2g} a window"
+        if worst == "swing":
+            return f"swings by up to {bounds[worst]:.2g}"
+        if worst == "resolution":
+            return f"moves in steps of {self._history.resolution:.2g}, which may hide a drift"
+        return f"shows no clear drift, but one of {bounds[worst]:.2g} cannot be ruled out yet"
 
     def _still_watching(self) -> Verdict:
-        history, since = self._history, " since a gap" if self._after_gap else ""
+        history = self._history
+        since = " since a gap" if history.was_broken_off else ""
         if math.isnan(history.latest):
-            reason = f"has no readings{since}"
-            return Verdict(False, math.nan, math.inf, 0.0, reason, self.window_s)
+            return Verdict(False, math.nan, math.inf, 0.0, f"has no readings{since}", self.window_s)
         value, watched_s, slope = history.latest, 0.0, 0.0
         if history.bins:
             first, last = history.bins[0], history.bins[-1]
             value, watched_s = last.mean, last.time_s - history.first_s
-            if first is not last:
+            if last.time_s > first.time_s:
                 slope = (last.mean - first.mean) / (last.time_s - first.time_s)
         lack = "less than a window of" if watched_s < self.window_s else "too few"
+        reason = f"has {lack} readings{since}" if self.tolerance > 0 else "has no tolerance"
         time_left_s = max(self.window_s - watched_s, history.bin_s)
-        return Verdict(False, value, math.inf, slope, f"has {lack} readings{since}", time_left_s)
-
-    def _hidden_by_resolution(self, recent: list[Bin], fitted_s: float) -> float:
-        """What is left of the slowest decay if it has moved less than one digit unnoticed."""
-        if sum(b.changes for b in recent) > 0.1 * sum(b.readings for b in recent):
-            return 0.0  # noise dithers the last digit, so that means resolve finer steps
-        quiet_s = max(fitted_s, recent[0].time_s - self._history.changed_s)
-        return self._history.resolution / math.expm1(min(quiet_s / self.slowest_s, 50))
-
-    def _motion(self, ahead: Forecast, slope: float, expected: float) -> str:
-        if abs(slope) * self.slowest_s < 0.5 * expected and np.ptp(np.sign(np.diff(ahead.fitted))):
-            return f"is at a turning point, with about {expected:.2g} to go"
-        direction = "rising" if slope > 0 else "falling"
-        return f"is still {direction} by {abs(slope) * self.window_s:.2g} a window"
-
-    def _time_left_s(self, ahead: Forecast, drift: float, slowest_s: float) -> float | None:
-        """Until the expected distance leaves room for its own uncertainty."""
-        goal = 0.6 * self.tolerance
-        outside = np.flatnonzero(ahead.expected > goal)
-        if not outside.size:  # only evidence is lacking, and a slope's error falls as time^1.5
-            fitted_s = len(ahead.fitted) * self._history.bin_s
-            return max(fitted_s * ((drift / self.tolerance) ** (2 / 3) - 1), self._history.bin_s)
-        last = int(outside[-1])
-        if last == len(HORIZONS) - 1:
-            return None
-        before, after = ahead.expected[last], max(ahead.expected[last + 1], 1e-9 * goal)
-        share = math.log(before / goal) / math.log(before / after)
-        return slowest_s * float(HORIZONS[last] + share * (HORIZONS[last + 1] - HORIZONS[last]))
+        return Verdict(False, value, math.inf, slope, reason, time_left_s)
 
 
-def _without_lone_spikes(means: Array, tolerance: float) -> Array:
-    """Bins with too few readings to outvote a spike are checked against their neighbours."""
-    before, own, after = means[:-2], means[1:-1], means[2:]
-    excess = np.abs(own - np.clip(own, np.minimum(before, after), np.maximum(before, after)))
-    usual_step = np.sort(np.abs(own - before))[len(own) // 2]
-    is_spike = excess > np.maximum(max(5 * usual_step, tolerance), np.abs(after - before))
-    return np.concatenate([means[:1], np.where(is_spike, (before + after) / 2, own), means[-1:]])
-
-
-def _swing(ahead: Forecast, recent: list[Bin]) -> float:
-    """The part of the last window's excursions that neither the fit nor noise explains."""
-    jitter = sorted(b.jitter for b in recent)[len(recent) // 2]
-    readings = sum(b.readings for b in recent) / len(recent)
-    between = float(np.abs(ahead.residuals[-len(recent) :]).max())
-    within = sum(b.variance - 3 * b.jitter for b in recent) / len(recent)
-    return math.hypot(
-        max(between - 2 * math.sqrt(jitter / readings), 0), math.sqrt(max(2 * within, 0))
-    )
+def _rounded_for_the_cache(slowest: float) -> float:
+    """Uneven steps would otherwise need new approaches for every verdict."""
+    slowest = min(max(slowest, _SLOWEST_BINS[0]), _SLOWEST_BINS[1])
+    return 40 * 2 ** (round(4 * math.log2(slowest / 40)) / 4)

@@ -1,29 +1,29 @@
-"""How far a channel may still move: a Bayesian average over the approaches that fit its past."""
+"""How far a channel may still move: a Bayesian average over the approaches that fit its past.
+
+Values are in tolerances from the latest bin, and time is in bins.
+"""
 
 import math
 from dataclasses import dataclass
 from statistics import NormalDist
-from typing import NamedTuple
 
 import numpy as np
 
-from rhfa_analysis.steady.approaches import Approaches, Array, approaches
+from rhfa_analysis.steady.approaches import DIRECTIONS, HORIZONS, Array, approaches
 
-SPANS = (6, 8, 10, 12, 14, 17, 20, 24, 29, 35, 42, 50, 64, 80, 100)  # in bins
+SPANS = (6, 8, 10, 12, 14, 17, 20, 24, 29, 35, 42, 50, 64, 80, 100)
 CONFIDENCE = 0.98
 
-# These are in tolerances.
-_REACH = 25.0  # further from the present value, two modes no longer describe a real system
+_REACH = 250.0  # readings from further away say little about the last tolerance
+_AMPLITUDES = (2.0, 100.0)  # the least and the most that the prior expects of a mode
 _HARMLESS_MISFIT = 0.06
-_LEAST_NOISE = 0.01
-_LEAST_AMPLITUDE = 2.0
-_GAIN = 1.0
+_LEAST_NOISE = 0.02
 
 _DRAWS = 256
 _STRATA = (np.arange(_DRAWS) + 0.5) / _DRAWS
 # A lattice of normal deviates: even coverage, and the same verdict every time.
 _DEVIATES = np.array([NormalDist().inv_cdf(share) for share in _STRATA])[
-    np.outer([75, 99], np.arange(_DRAWS)) % _DRAWS
+    np.outer([75, 99, 41, 113], np.arange(_DRAWS)) % _DRAWS
 ]
 
 
@@ -33,32 +33,90 @@ class Forecast:
     residuals: Array
     bound: float  # on the distance from the final value, now or later
     expected: Array  # that distance at each horizon
+    furthest: float  # the largest of those
+    slowest: float
+
+    def bins_until(self, distance: float) -> float | None:
+        """When the expected distance falls below this one for good; None if it never does."""
+        expected = self.expected.tolist()
+        last = max((n for n, each in enumerate(expected) if each > distance), default=None)
+        if last is None:
+            return 0.0
+        if last == len(HORIZONS) - 1:
+            return None
+        before, after = expected[last], max(expected[last + 1], 1e-9)
+        share = math.log(before / distance) / math.log(before / after)
+        return self.slowest * float((1 - share) * HORIZONS[last] + share * HORIZONS[last + 1])
 
 
-class _Fit(NamedTuple):
-    family: Approaches
-    mean: float
-    centred: Array
-    projections: Array
-    best: int
-    variance: float  # of the best approach's residuals
+def forecast(means: Array, window: int, slowest: float, extent: float, digit: float) -> Forecast:
+    """`extent` is how far the channel has lately moved, and `digit` its resolution."""
+    far = np.flatnonzero(np.abs(means) > _REACH)
+    near = len(means) - (int(far[-1]) + 1 if far.size else 0)
+    # One window alone can look flat by chance, so a second is never set aside as a misfit.
+    least = max(span for span in SPANS if span <= min(len(means), 2 * window))
+    spans = [span for span in SPANS if least <= span <= near] or [least]
+    noise = _short_term_variance(means[-max(min(near, 40), least) :]) + _LEAST_NOISE**2
+    allowed = 2 * noise + max(_HARMLESS_MISFIT, 0.3 * digit) ** 2
+    # Modes that cancel each other are expected only as large as the movement that was seen.
+    amplitudes = np.full((DIRECTIONS, 1), min(extent, _AMPLITUDES[1]) if near > least else extent)
+    amplitudes[0] = max(amplitudes[0, 0], _AMPLITUDES[0])
+
+    # Bisect for the longest stretch that an approach explains, else take the shortest.
+    low, high, probe = 0, len(spans) - 1, len(spans) - 1
+    while low <= high:
+        trial = _Fit(means[-spans[probe] :], slowest, amplitudes, noise)
+        if probe == 0 or trial.variance <= allowed:
+            fit, low = trial, probe + 1
+        else:
+            high = probe - 1
+        probe = (low + high + 1) // 2
+    fit.weigh(_long_run_variance(fit, noise))
+    return fit.forecast()
 
 
-def forecast(
-    means: Array, least_bins: int, slowest: float, tolerance: float, resolution: float
-) -> Forecast:
-    """`means` are evenly spaced and `slowest` is in their steps; `least_bins` or more are used."""
-    distances = np.abs(means - means[-1])
-    far = np.flatnonzero(distances > _REACH * tolerance)
-    near_bins = len(means) - (int(far[-1]) + 1 if far.size else 0)
-    spans = [span for span in SPANS if least_bins <= span <= near_bins] or [least_bins]
-    noise = _short_term_variance(means[-max(min(near_bins, 40), least_bins) :])
-    harmless = max(_HARMLESS_MISFIT * tolerance, 0.3 * resolution) ** 2
-    fit = _longest_fit(means, spans, slowest, noise, harmless)
-    moved = float(distances[-(spans[-1] + 1) :].max()) * _GAIN
-    amplitudes = np.array([[max(moved, _LEAST_AMPLITUDE * tolerance)], [moved]])
-    variance = _long_run_variance(fit, noise) + (_LEAST_NOISE * tolerance) ** 2
-    return _average(fit, amplitudes, variance)
+class _Fit:
+    """The posterior over all approaches, for normal priors on their amplitudes."""
+
+    def __init__(self, means: Array, slowest: float, amplitudes: Array, noise: float) -> None:
+        self._slowest = slowest
+        self._family = family = approaches(len(means), slowest)
+        self._mean = float(means.sum()) / len(means)
+        self._centred = means - self._mean
+        flat = family.shapes.reshape(-1, len(means))
+        self._projections = (flat @ self._centred).reshape(DIRECTIONS, -1)
+        self._prior_variances = family.strengths * amplitudes**2
+        self.weigh(noise)
+
+    def weigh(self, noise: float) -> None:
+        self._noise = noise
+        self._shrinkage = self._prior_variances / (self._prior_variances + noise)
+        self._centres = self._shrinkage * self._projections
+        explained = (self._centres * self._projections).sum(axis=0) / noise
+        occam = np.log((self._prior_variances / noise + 1).prod(axis=0))
+        self._log_weights = self._family.log_priors + 0.5 * (explained - occam)
+        best = int(self._log_weights.argmax())
+        self._log_weights -= self._log_weights[best]
+        self.residuals = self._centred - self._centres[:, best] @ self._family.shapes[:, best]
+        self.freedom = max(len(self.residuals) - 1.5 - sum(self._shrinkage[:, best].tolist()), 1)
+        self.variance = float(self.residuals @ self.residuals) / self.freedom
+
+    def forecast(self) -> Forecast:
+        cumulative = np.exp(np.maximum(self._log_weights, -50)).cumsum()
+        drawn = cumulative.searchsorted(_STRATA * cumulative[-1])
+        scatter = _DEVIATES * np.sqrt(self._shrinkage.take(drawn, 1) * self._noise)
+        sizes = (self._centres.take(drawn, 1) + scatter).T
+        paths = np.abs((sizes[:, None] @ self._family.futures.take(drawn, 0))[:, 0].T, order="C")
+        furthest = np.sort(paths.max(axis=0))
+        expected = paths.sum(axis=1) / _DRAWS
+        return Forecast(
+            fitted=self._centred - self.residuals + self._mean,
+            residuals=self.residuals,
+            bound=float(furthest[int(CONFIDENCE * _DRAWS)]),
+            expected=expected,
+            furthest=float(expected.max()),
+            slowest=self._slowest,
+        )
 
 
 def _short_term_variance(means: Array) -> float:
@@ -68,63 +126,12 @@ def _short_term_variance(means: Array) -> float:
     return float(kept @ kept) / len(kept) / 20 / 0.438  # the variance of a normal's inner 80 %
 
 
-def _fit(means: Array, slowest: float) -> _Fit:
-    family = approaches(len(means), slowest)
-    mean = float(means.sum()) / len(means)
-    centred = means - mean
-    projections = family.shapes @ centred
-    explained = projections[0] ** 2 + projections[1] ** 2
-    best = int(explained.argmax())
-    variance = max(float(centred @ centred - explained[best]), 0.0) / (len(means) - 4)
-    return _Fit(family, mean, centred, projections, best, variance)
-
-
-def _longest_fit(
-    means: Array, spans: list[int], slowest: float, noise: float, harmless: float
-) -> _Fit:
-    """Bisects for the longest stretch that one approach explains, else takes the shortest."""
-    low, high, probe = 0, len(spans) - 1, len(spans) - 1
-    found = None
-    while low <= high:
-        fit = _fit(means[-spans[probe] :], slowest)
-        if probe == 0 or fit.variance <= 2.0 * noise + harmless:
-            found, low = fit, probe + 1
-        else:
-            high = probe - 1
-        probe = (low + high + 1) // 2
-    return found or fit
-
-
 def _long_run_variance(fit: _Fit, noise: float) -> float:
     """The variance of white noise that would mislead a fit as much as these residuals can."""
-    residuals = fit.centred - fit.projections[:, fit.best] @ fit.family.shapes[:, fit.best]
-    bins = len(residuals)
+    residuals = fit.residuals
     power = float(residuals @ residuals)
-    correlation = float(residuals[1:] @ residuals[:-1]) / power + 3 / bins if power else 0.0
-    correlation = min(max(correlation, 0.0), 0.8)
+    lag_one = float(residuals[1:] @ residuals[:-1]) / power if power else 0.0
+    correlation = min(max(lag_one + 3 / len(residuals), 0.0), 0.8)  # fitting takes some away
     variance = max(fit.variance, (fit.variance + noise) / 2)
-    few_bins = 1 + 3 / (bins - 4)  # widens a normal's tail to about Student's
+    few_bins = 1 + 3 / fit.freedom  # widens a normal's tail to about Student's
     return variance * few_bins * (1 + correlation) / (1 - correlation)
-
-
-def _average(fit: _Fit, amplitudes: Array, variance: float) -> Forecast:
-    family = fit.family
-    signal_to_noise = family.strengths * (amplitudes**2 / variance)
-    shrinkage = signal_to_noise / (1 + signal_to_noise)
-    centres = shrinkage * fit.projections
-    evidence = centres * fit.projections / variance - np.log1p(signal_to_noise)
-    log_weights = family.log_priors + 0.5 * (evidence[0] + evidence[1])
-    likeliest = int(log_weights.argmax())
-    cumulative = np.exp(np.maximum(log_weights - log_weights[likeliest], -50)).cumsum()
-
-    drawn = cumulative.searchsorted(_STRATA * cumulative[-1])
-    sizes = centres.take(drawn, 1) + _DEVIATES * np.sqrt(shrinkage.take(drawn, 1) * variance)
-    paths = np.abs(np.einsum("dn,dnh->hn", sizes, family.futures.take(drawn, 1), order="C"))
-    furthest = np.sort(paths.max(axis=0))
-    fitted = centres[:, likeliest] @ family.shapes[:, likeliest]
-    return Forecast(
-        fitted=fitted + fit.mean,
-        residuals=fit.centred - fitted,
-        bound=float(furthest[int(CONFIDENCE * _DRAWS)]),
-        expected=paths.sum(axis=1) / _DRAWS,
-    )

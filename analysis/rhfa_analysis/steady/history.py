@@ -27,14 +27,19 @@ class Bin(NamedTuple):
 class History:
     def __init__(self, window_s: float) -> None:
         self.bin_s = window_s / BINS_PER_WINDOW
+        self._table = np.full((2, KEPT_BINS), math.nan)  # times and means, from before gaps too
+        self._smallest_step, self._smallest_steps = math.inf, 0
+        self.break_off()
+        self.was_broken_off = False
+
+    def break_off(self) -> None:
+        """Start again after a gap. Only the extent and the resolution outlast it."""
+        self.was_broken_off = True
         self.bins: deque[Bin] = deque(maxlen=KEPT_BINS)
-        self.first_s = self.changed_s = self.latest = math.nan
-        self._table = np.empty((2, KEPT_BINS))
+        self.first_s = self.changed_s = self.latest = self._previous = math.nan
         self._end_s = -math.inf
         self._times: list[float] = []
         self._values: list[float] = []
-        self._previous = math.nan
-        self._smallest_step, self._smallest_steps = math.inf, 0
 
     def add(self, time_s: float, value: float, tolerance: float) -> bool:
         """Take one reading, and say whether it closed a bin."""
@@ -57,9 +62,14 @@ class History:
         """The smallest step between readings, once it has come often enough to be a digit."""
         return self._smallest_step if self._smallest_steps >= 3 else 0.0
 
-    def evenly_spaced(self) -> tuple[NDArray[np.float64], float]:
+    def extent(self) -> float:
+        return float(np.fmax.reduce(self._table[1]) - np.fmin.reduce(self._table[1]))
+
+    def evenly_spaced(self, tolerance: float) -> tuple[NDArray[np.float64], float]:
         """The bin means, oldest first, and the time from one to the next."""
         times, means = self._table[:, KEPT_BINS - len(self.bins) :]
+        if self.bins[-1].readings < 5:
+            means = _without_lone_spikes(means, tolerance)
         covered_s = self.bins[-1].time_s - self.bins[0].time_s
         step_s = covered_s / (len(times) - 1)
         if step_s < 1.15 * self.bin_s:  # few are empty
@@ -104,3 +114,14 @@ def _without_spikes(
     if count - len(kept) > max(1, _SPIKE_SHARE * count):
         return times, values
     return [times[index] for index in kept], [values[index] for index in kept]
+
+
+def _without_lone_spikes(means: NDArray[np.float64], tolerance: float) -> NDArray[np.float64]:
+    """Bins with too few readings to outvote a spike are checked against their neighbours."""
+    before, own, after = means[:-2], means[1:-1], means[2:]
+    excess = np.abs(own - np.clip(own, np.minimum(before, after), np.maximum(before, after)))
+    usual_step = np.sort(np.abs(own - before))[len(own) // 2]
+    is_spike = excess > np.maximum(max(5 * usual_step, tolerance), np.abs(after - before))
+    if is_spike.sum() > 1 + _SPIKE_SHARE / 2 * len(own):
+        return means
+    return np.concatenate([means[:1], np.where(is_spike, (before + after) / 2, own), means[-1:]])

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from rhfa_analysis.errors import InputError
+from rhfa_analysis.tables.cells import OVERLOAD
 
 
 @dataclass(frozen=True)
@@ -14,6 +15,11 @@ class Verdict:
     slope_per_s: float
     reason: str
     time_left_s: float | None  # None if no end is in sight
+
+
+def is_reading(value: float) -> bool:
+    """Neither NaN nor an instrument's overload mark."""
+    return abs(value) < OVERLOAD
 
 
 def require_positive(**settings: float) -> None:

@@ -71,6 +71,11 @@ class Column:
         return numbers > sum(map(cell.is_text, filled))
 
     @property
+    def is_text(self) -> bool:
+        """Words or dates, as against numbers or marks for missing readings."""
+        return not self.is_numeric and not all(map(cell.is_missing, self.cells))
+
+    @property
     def title(self) -> str:
         return repr(self.heading) if self.heading else str(self.number)
 

@@ -20,6 +20,14 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
+_DECIMAL_MARKS: dict[str | None, DecimalMark | None] = {
+    None: None,
+    "point": "point",
+    ".": "point",
+    "comma": "comma",
+    ",": "comma",
+}
+
 
 @dataclass
 class Table:
@@ -109,11 +117,11 @@ def read_table(
     path: Path | str,
     *,
     sheet: str | None = None,
-    decimal: DecimalMark | None = None,
+    decimal: str | None = None,
     containing: Sequence[str] = (),
 ) -> Table:
     """The largest table in a file; by preference one with a heading named in `containing`."""
-    if decimal not in (None, "point", "comma"):
+    if decimal not in _DECIMAL_MARKS:
         raise InputError(f"--decimal must be point or comma, not {decimal!r}.")
     grids = [
         labview.as_plain_table(grid) if labview.is_labview(grid) else grid
@@ -126,7 +134,7 @@ def read_table(
     warnings = grid.warnings + _left_out(grid, block, found)
     rows = [grid.rows[index] for index in block.data]
     lines = [index + 1 for index in block.data]
-    source = Source(grid.path, rows, lines, decimal, grid.delimiter, warnings)
+    source = Source(grid.path, rows, lines, _DECIMAL_MARKS[decimal], grid.delimiter, warnings)
     _check_widths(block, source)
     preamble = [row for row in grid.rows[: block.start] if row]
     return Table(

@@ -38,6 +38,7 @@ class Corrections(Section):
         None, description="Reading less truth of each sample thermocouple"
     )
     exclude_points: list[int] = Field([], description="Points to leave out")
+    reasons: dict[str, str] = Field({}, description="Why a point is left out, by its number")
     exclude_thermocouples: list[int] = Field([], description="Thermocouples to leave out")
     calibrations: dict[str, Recalibration] = Field({}, description="By the rig file's names")
 
@@ -91,8 +92,11 @@ class Setup:
             )
         if given.exclude_thermocouples:
             lines.append(f"Thermocouples left out: {_listed(given.exclude_thermocouples)}.")
-        if given.exclude_points:
-            lines.append(f"Points left out: {_listed(given.exclude_points)}.")
+        by_reason: dict[str, list[int]] = {}
+        for number in sorted(set(given.exclude_points)):
+            by_reason.setdefault(given.reasons.get(str(number), ""), []).append(number)
+        for reason, numbers in by_reason.items():
+            lines.append(f"Points left out: {_listed(numbers)}{f' ({reason})' if reason else ''}.")
         return lines
 
     def _check_numbers(self, source: str, points: int) -> None:

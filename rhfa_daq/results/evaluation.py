@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, timedelta
 from pathlib import Path
 
 from rhfa_analysis import InputError
@@ -22,6 +22,7 @@ class Results:
     run: Run
     setup: Setup
     powers: tuple[float, ...]
+    measured_on: date  # of the last point, in UTC
     points: tuple[EvaluatedPoint, ...]
     levels: tuple[Level, ...]
     fits: tuple[Fit, ...]
@@ -76,5 +77,8 @@ def evaluate(
     levels = average_levels(points, measurement, setup)
     curves = fits.fit_levels(levels, powers)
     ended = run.started_utc + timedelta(seconds=points[-1].raw.end_s if points else 0.0)
-    checks = run_checks(Evidence(setup, measurement, points, levels, curves, ended.date()))
-    return Results(run, setup, powers, tuple(points), tuple(levels), tuple(curves), tuple(checks))
+    day = ended.date()
+    checks = run_checks(Evidence(setup, measurement, points, levels, curves, day))
+    return Results(
+        run, setup, powers, day, tuple(points), tuple(levels), tuple(curves), tuple(checks)
+    )

@@ -53,7 +53,7 @@ def evaluate_points(
         heat, t_k = measurement.heat(point), measurement.temperatures(point)
         layers = measurement.layers(heat.sample_w, t_k) if heat else {}
         if number in setup.corrections.exclude_points:
-            left_out = "excluded by the corrections"
+            left_out = setup.corrections.reasons.get(str(number)) or "excluded by the corrections"
         elif heat is None:
             left_out = "no reading of the water's flow or temperatures"
         elif not layers:

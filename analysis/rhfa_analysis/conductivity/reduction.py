@@ -11,7 +11,7 @@ from rhfa_analysis.conductivity.uncertainty import Uncertain, ln, mean
 from rhfa_analysis.properties import water
 
 
-def water_heat_flow(flow_m3_s: Uncertain, rise_k: Uncertain, ln, mean_k: float) -> Uncertain:
+def water_heat_flow(flow_m3_s: Uncertain, rise_k: Uncertain, mean_k: float) -> Uncertain:
     """The heat that water takes up, with its properties at the mean of inlet and outlet."""
     return water.density(mean_k) * water.heat_capacity(mean_k) * flow_m3_s * rise_k
 

@@ -1,0 +1,1 @@
+"""Each section is a function from the `Page` to HTML; `writer.SECTIONS` lists them."""

@@ -8,11 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rhfa_analysis import InputError
-from rhfa_analysis.conductivity import Curve
+from rhfa_analysis.conductivity import Curve, TooFewSpans, fit_layers
 from rhfa_analysis.pores import Filling, Known, Material, Prediction, built_in, predict
-from rhfa_daq.results import Results
+from rhfa_daq.results import Fit, Results
+from rhfa_daq.settings.section import ZERO_C
 
 Array = NDArray[np.float64]
+
+_CURVE_POINTS = 9
 
 
 class Series(NamedTuple):
@@ -35,11 +38,8 @@ class Comparison:
 
     series: Series
     t_k: Array
+    measured_w_mk: Array
     predictions: tuple[Prediction, ...]
-
-    @property
-    def measured_w_mk(self) -> Array:
-        return self.series.curve.values(self.t_k)
 
     @property
     def predicted_w_mk(self) -> Array:
@@ -48,6 +48,16 @@ class Comparison:
     @property
     def u_w_mk(self) -> Array:
         return np.array([each.u_w_mk for each in self.predictions])
+
+    @property
+    def models(self) -> str:
+        return ", ".join(dict.fromkeys(each.model for each in self.predictions))
+
+    @property
+    def exponents(self) -> str:
+        """Their range over the curve, in words."""
+        used = sorted(f"{each.exponent:.2f}" for each in self.predictions if each.exponent)
+        return " to ".join(dict.fromkeys(used[:1] + used[-1:])) or "–"
 
     @property
     def worst_miss(self) -> float:
@@ -76,12 +86,34 @@ class Overview:
 
 
 def series_of(results: Results) -> list[Series]:
-    """The gases and pressures that have a curve so far."""
+    """The gases and pressures that have a curve so far.
+
+    Where none has, as in a sweep at one level, each is the straight line through its two layers.
+    """
+    curves = [fit.curve for fit in results.fits]
+    if not any(curves):
+        curves = [_straight_line(fit) for fit in results.fits]
     return [
-        Series(fit.label, fit.gas, fit.pressure_pa, fit.curve)
-        for fit in results.fits
-        if fit.curve and fit.gas and fit.pressure_pa
+        Series(fit.label, fit.gas, fit.pressure_pa, curve)
+        for fit, curve in zip(results.fits, curves, strict=True)
+        if curve and fit.gas and fit.pressure_pa
     ]
+
+
+def _straight_line(fit: Fit) -> Curve | None:
+    layers = [layer for level in fit.levels for layer in level.independent_layers]
+    try:
+        return fit_layers(layers, (0, 1))
+    except TooFewSpans:
+        return None
+
+
+def reference_k(results: Results, series: Sequence[Series]) -> float:
+    """The run's own, or else a round temperature in the middle of what the series cover."""
+    low, high = shared_range_k(series)
+    if low <= results.reference_k <= high and any(fit.curve for fit in results.fits):
+        return results.reference_k
+    return round((low + high) / 2 - ZERO_C, -1) + ZERO_C
 
 
 def shared_range_k(series: Sequence[Series]) -> tuple[float, float]:
@@ -93,14 +125,16 @@ def shared_range_k(series: Sequence[Series]) -> tuple[float, float]:
     return low, high
 
 
-def overview(results: Results, material: Material | None = None, points: int = 7) -> Overview:
-    """Each curve beside its prediction from the others. By default the run names the material."""
-    material = material or built_in(results.setup.campaign.sample.material)
-    series, t_k = series_of(results), results.reference_k if results.fits else 0.0
+def overview(results: Results) -> Overview:
+    """Each curve beside its prediction from the others, for the material that the run names."""
+    material = built_in(results.setup.campaign.sample.material)
+    if not (series := series_of(results)):
+        return Overview((), np.nan, (), ("There is no curve yet.",))
     comparisons: list[Comparison] = []
     gas_points: list[GasPoint] = []
-    notes = []
+    t_k, notes = np.nan, []
     try:
+        t_k = reference_k(results, series)
         gas_points = [_gas_point(each, t_k, material) for each in series]
         if material is None:
             notes.append(
@@ -110,7 +144,7 @@ def overview(results: Results, material: Material | None = None, points: int = 7
         elif len(series) < 2:
             notes.append("A comparison needs curves in two gases, or at two pressures.")
         else:
-            comparisons = [_compare(material, series, each, points) for each in series]
+            comparisons = [_compare(material, series, each) for each in series]
     except InputError as error:
         notes.append(str(error))
     notes += _caveats(comparisons)
@@ -125,13 +159,13 @@ def _gas_point(series: Series, t_k: float, material: Material | None) -> GasPoin
     )
 
 
-def _compare(material: Material, series: Sequence[Series], one: Series, points: int) -> Comparison:
+def _compare(material: Material, series: Sequence[Series], one: Series) -> Comparison:
     others = [each for each in series if each is not one]
-    t_k = np.linspace(*shared_range_k(series), points)
+    t_k = np.linspace(*shared_range_k(series), _CURVE_POINTS)
     predictions = [
         predict(material, [each.at(t) for each in others], one.at(t).filling) for t in t_k.tolist()
     ]
-    return Comparison(one, t_k, tuple(predictions))
+    return Comparison(one, t_k, one.curve.values(t_k), tuple(predictions))
 
 
 def _caveats(comparisons: Sequence[Comparison]) -> list[str]:

@@ -111,7 +111,7 @@ def from_table(
 
 
 def from_run(path: Path, gases: Sequence[str], t_k: float | None) -> Source:
-    from rhfa_daq.prediction.curves import series_of, shared_range_k
+    from rhfa_daq.prediction.curves import reference_k, series_of, shared_range_k
     from rhfa_daq.results import evaluate
 
     results = evaluate(path)
@@ -120,8 +120,12 @@ def from_run(path: Path, gases: Sequence[str], t_k: float | None) -> Source:
         raise InputError(f"{path} has no curve yet. Wait for more levels in its first gas.")
     _require_gases(path, gases, [each.gas for each in series])
     low, high = shared_range_k(series)
-    t_k = results.reference_k if t_k is None else t_k
-    warnings = [f"{fit.label} is left out: {fit.problem}" for fit in results.fits if not fit.curve]
+    t_k = reference_k(results, series) if t_k is None else t_k
+    warnings = [
+        f"{fit.label} is left out: {fit.problem}"
+        for fit in results.fits
+        if fit.label not in {each.label for each in series}
+    ]
     if not low <= t_k <= high:
         warnings.append(
             f"The curves cover {low - ZERO_C:.0f} to {high - ZERO_C:.0f} °C: they are extrapolated."

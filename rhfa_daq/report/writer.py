@@ -11,7 +11,14 @@ from rhfa_analysis.conductivity import DEFAULT_POWERS
 from rhfa_daq.record import Run, open_run
 from rhfa_daq.report import figures
 from rhfa_daq.report.page import Page
-from rhfa_daq.report.sections import apparatus, conductivity, history, steadiness, uncertainty
+from rhfa_daq.report.sections import (
+    apparatus,
+    conductivity,
+    history,
+    prediction,
+    steadiness,
+    uncertainty,
+)
 from rhfa_daq.results import Corrections
 
 REPORT = "report.html"
@@ -24,6 +31,7 @@ SECTIONS: dict[str, list[Callable[[Page], str]]] = {
         conductivity.curves,
         conductivity.differences,
         conductivity.law,
+        prediction.prediction,
         uncertainty.budgets,
         apparatus.method,
         apparatus.sample,

@@ -9,6 +9,7 @@ from rhfa_gui.views.live.steady import SteadyView
 from rhfa_gui.views.live.trends import TrendsView
 from rhfa_gui.views.results.budget import BudgetView
 from rhfa_gui.views.results.curves import CurvesView
+from rhfa_gui.views.results.prediction import PredictionView
 
 __all__ = ["VIEWS", "View"]
 
@@ -19,6 +20,7 @@ VIEWS: tuple[type[View], ...] = (
     GasView,
     CurvesView,
     BudgetView,
+    PredictionView,
     ManualView,
     LogView,
 )

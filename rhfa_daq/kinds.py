@@ -10,6 +10,8 @@ from rhfa_daq.engine.bench import Bench, Ledger
 from rhfa_daq.engine.inputs import Inbox
 from rhfa_daq.engine.loop import Engine
 from rhfa_daq.engine.plan import Plan
+from rhfa_daq.flash.apparatus import FlashApparatus, flash_channels
+from rhfa_daq.flash.planning import plan_flash
 from rhfa_daq.radial.apparatus import RadialApparatus, radial_channels
 from rhfa_daq.radial.planning import plan_radial
 from rhfa_daq.radial.profile import RINGS
@@ -29,7 +31,10 @@ class Kind:
     plan: Callable[[Any, Any], Plan]  # raises `Conflict` for a campaign that the rig must refuse
 
 
-KINDS = {"radial": Kind(RadialApparatus, radial_channels, RINGS, plan_radial)}
+KINDS = {
+    "radial": Kind(RadialApparatus, radial_channels, RINGS, plan_radial),
+    "flash": Kind(FlashApparatus, flash_channels, ("temperature_k",), plan_flash),
+}
 
 
 def addresses(rig: AnyRig) -> list[str]:

@@ -43,12 +43,14 @@ def demo(
 @commands.command()
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where the files go.")],
+    flash: Annotated[bool, typer.Option("--flash", help="For a laser flash rig.")] = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Write a commented rig.toml and campaign.toml."""
+    from rhfa_daq.settings.flash_templates import flash_files
     from rhfa_daq.settings.templates import standard_files, write_files
 
-    files = standard_files()
+    files = flash_files() if flash else standard_files()
     write_files(folder, files)
     rig, campaign = folder / "rig.toml", folder / "campaign.toml"
     if as_json:

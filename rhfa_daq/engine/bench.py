@@ -49,7 +49,7 @@ class Bench:
         self._inbox = inbox
         self._configurations: dict[str, int] = {}
 
-    def log(self, kind: str, text: str, severity: Severity = "info", **data: object) -> None:
+    def log(self, kind: str, text: str, severity: Severity = "info", /, **data: object) -> None:
         self.add(Event(self.time_s, kind, severity, text, data))
 
     def warn(self, subject: str, kind: str, text: str) -> None:
@@ -124,7 +124,7 @@ class Bench:
         return Reading.gap(self.silent.get(key, Flag.NO_REPLY))
 
     def reconfigured(self) -> list[str]:
-        """The instruments that were set up anew since the last call, not counting the first time."""
+        """The instruments set up anew since the last call; the first time does not count."""
         again = []
         for key, instrument in self.instruments.items():
             count = instrument.configurations

@@ -13,7 +13,7 @@ from rhfa_drivers.links.recorded import Divergence, Kind, TapeReader, TapeWriter
 
 class Inbox(Protocol):
     def wait(self, seconds: float, idle: bool) -> list[Request]:
-        """Returns after that long, or sooner with requests. `idle` says that a person is awaited."""
+        """Returns after that long, or sooner with requests. `idle`: a person is awaited."""
 
 
 class RecordingInbox:

@@ -45,7 +45,7 @@ def check_gases(rig: BaseRig, gases: Iterable[str], pressures_mbar: Iterable[flo
 def gas_needed_l(
     rig: BaseRig, change: GasChange, fillings: Iterable[tuple[str, float]]
 ) -> dict[str, float]:
-    """`fillings` is each step's gas and pressure. A cold chamber is assumed: a hot one takes less."""
+    """`fillings` is each step's gas and pressure. The chamber is taken as cold."""
     needed_pa: defaultdict[str, float] = defaultdict(float)
     for gas, steps in groupby(fillings, key=lambda filling: filling[0]):
         pressures_pa = [pressure_pa for _, pressure_pa in steps]

@@ -2,6 +2,7 @@
 
 import json
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from importlib.metadata import version
 from pathlib import Path
@@ -95,7 +96,11 @@ class _Comparison:
         self._channels, self._times = run.channels, scans.time_s
         self._values = np.column_stack([scans.values[name] for name in run.channels])
         self._flags = np.column_stack([scans.flags[name] for name in run.channels])
-        self._recorded = {Event: run.events(), Point: run.points(), Shot: run.shots()}
+        self._recorded: dict[type, Sequence[Event | Point | Shot]] = {
+            Event: run.events(),
+            Point: run.points(),
+            Shot: run.shots(),
+        }
         self.counts = self._ends = [0, 0, 0, 0]
 
     def begin(self, starts: list[int], ends: list[int]) -> None:
@@ -114,11 +119,10 @@ class _Comparison:
         if isinstance(entry, Scan):
             self._compare_scan(entry, index)
         else:
-            ours, theirs = _fields(entry), _fields(self._recorded[type(entry)][index])  # type: ignore[index]
+            ours, theirs = _fields(entry), _fields(self._recorded[type(entry)][index])
             if key := next((key for key in ours if ours[key] != theirs[key]), None):
-                raise Divergence(
-                    f"{name} {index} has the {key} {ours[key][:200]}, and the run {theirs[key][:200]}"
-                )
+                made, stored = ours[key][:200], theirs[key][:200]
+                raise Divergence(f"{name} {index} has the {key} {made}, and the run {stored}")
         self.counts[kind] += 1
 
     def _compare_scan(self, scan: Scan, index: int) -> None:

@@ -119,7 +119,7 @@ class RadialApparatus:
             not (manual or procedure.step.hold_s) and procedure.progress.phase != "gas"
         )
         self._heating.aim(level_k, overdrive=measuring_level)
-        may_rise = not self._interlocks.suspicious
+        may_rise = not self._interlocks.slip.suspected
         self._heating.regulate(scan, seconds, gas.goal.gas or "air", may_rise=may_rise)
         flow_m3_s = manual.flow_m3_s if manual else procedure.flow_m3_s
         self._water.steer(scan, flow_m3_s, self._rule.settings.flow_percent / 100, seconds)

@@ -133,9 +133,18 @@ class RigRule:
         allowed_w = _FLOW_DEPENDENCE * abs(steady_w) + self._tolerance("heat_flow_w")
         return abs(self._smooth["heat_flow_w"].value - steady_w) <= allowed_w
 
-    def drift(self) -> dict[str, float]:
+    def drift(self, means: dict[str, float]) -> dict[str, float]:
+        """The bound found at steady state, or a point's distance from that state if larger.
+
+        A new flow moves the wall's temperature, and the powder takes hours to follow it wholly.
+        """
         found = self.criteria
-        return {name: found[name].drift if name in found else math.nan for name in SETTLING}
+        return {
+            name: max(found[name].drift, abs(means[name] - found[name].value))
+            if name in found
+            else math.nan
+            for name in SETTLING
+        }
 
     def evidence(self) -> list[dict[str, Any]]:
         return [criterion.plain() for criterion in self.criteria.values()]

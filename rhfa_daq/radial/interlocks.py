@@ -5,14 +5,13 @@ import math
 from rhfa_daq.engine.apparatus import Trip
 from rhfa_daq.engine.watches import Persistence, Smoothed
 from rhfa_daq.radial.profile import RINGS
+from rhfa_daq.radial.slip import SlipWatch
 from rhfa_daq.record.entries import Scan
 from rhfa_daq.settings.campaign import Sample
 from rhfa_daq.settings.rig import CALORIMETERS, Rig
 from rhfa_daq.settings.section import M3_S_PER_L_H, ZERO_C
 
 _LOW_FLOW_S = 20.0
-_INVERTED_K, _INVERTED_S, _HEATING_W = 3.0, 30.0, 2.0
-_SLIP_K, _STILL_K = 15.0, 3.0
 _ANSWER_K = 2.0
 _WEAK_SHARE, _WEAK_S, _LEAST_DEMAND_W = 0.3, 60.0, 10.0
 
@@ -29,11 +28,10 @@ class Interlocks:
             for name in ("top", "bottom")
         ]
         self._outlets = [(f"{name}_outlet_k", name) for name in CALORIMETERS]
-        self._recent = {name: Smoothed(120.0) for name in ("inner_k", "middle_k", "heater_power_w")}
         self._usual_w = Smoothed(1800.0)
         self._answered_k = [math.nan] * len(RINGS)
         self._unanswered_j = 0.0
-        self.suspicious = False  # the control readings may be wrong: the heat must not be raised
+        self.slip = SlipWatch(sample)
 
     def missing(self, scan: Scan) -> list[str]:
         """What these interlocks need, and this scan lacks."""
@@ -51,7 +49,7 @@ class Interlocks:
         values = scan.values
         self._check_bore(values)
         self._check_water(values, seconds)
-        self._check_control_readings(values, seconds, gas_is_still)
+        self.slip.check(values, seconds, gas_is_still)
         self._check_answer(values, seconds, demand_w)
 
     def _check_bore(self, values: dict[str, float]) -> None:
@@ -83,35 +81,6 @@ class Interlocks:
                     f"The water leaves the {name} calorimeter at {outlet_c:.0f} °C, over "
                     f"{self._limits.max_outlet_c:g} °C. Check the water supply, then resume.",
                 )
-
-    def _check_control_readings(
-        self, values: dict[str, float], seconds: float, gas_is_still: bool
-    ) -> None:
-        """Heat comes from within: the inner radius cannot be the cooler one, or cool alone."""
-        inner_k, middle_k, power_w = (values[name] for name in self._recent)
-        was_inner_k, was_middle_k, was_w = (
-            recent.add(values[name], seconds) for name, recent in self._recent.items()
-        )
-        if math.isnan(inner_k):
-            return
-        beyond_k = values["outer_k"] if math.isnan(middle_k) else middle_k
-        inverted = inner_k < beyond_k - _INVERTED_K and power_w > _HEATING_W
-        # Less power or a better conducting gas also cools the inside first.
-        slipping = (
-            inner_k < was_inner_k - _SLIP_K
-            and middle_k > was_middle_k - _STILL_K
-            and power_w > 0.8 * was_w > _HEATING_W
-            and gas_is_still
-        )
-        self.suspicious = inverted or slipping
-        if self._held.lasted("inverted", inverted, seconds, _INVERTED_S) | self._held.lasted(
-            "slipping", slipping, seconds, 0.0
-        ):
-            raise Trip(
-                "control-readings",
-                f"The innermost thermocouples read {inner_k - ZERO_C:.0f} °C, which the others "
-                "contradict: they have probably slipped from their wells. Seat them, then resume.",
-            )
 
     def _check_answer(self, values: dict[str, float], seconds: float, demand_w: float) -> None:
         power_w = values["heater_power_w"]

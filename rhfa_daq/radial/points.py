@@ -7,7 +7,7 @@ from rhfa_daq.engine.bench import Bench
 from rhfa_daq.engine.gas import GasChamber
 from rhfa_daq.engine.gas.chamber import LEAST_PURITY
 from rhfa_daq.radial.averaging import Average
-from rhfa_daq.radial.criteria import RigRule
+from rhfa_daq.radial.criteria import SETTLING, RigRule
 from rhfa_daq.radial.vessel import Vessel
 from rhfa_daq.record.entries import Point, Scan
 from rhfa_daq.settings.campaign import Campaign, Step
@@ -24,8 +24,7 @@ class PointTaker:
         self._point_s = campaign.sequence.point_s
         self._least_scans = max(round(0.75 * self._point_s / rig.scan_interval_s), 2)
         flows = [f"{name}_flow_m3_s" for name in CALORIMETERS]
-        derived = ["inner_k", "outer_k", "heat_flow_w"]
-        self._channels = [*rig.sensors.named(), *flows, "heater_power_w", "pressure_pa", *derived]
+        self._channels = [*rig.sensors.named(), *flows, "heater_power_w", "pressure_pa", *SETTLING]
         self._average: Average | None = None
         self._averaged_s = 0.0
         self.vessel = Vessel(bench, rig)
@@ -66,7 +65,7 @@ class PointTaker:
             purity=self._gas.purity,
             means=means,
             scatter=scatter,
-            drift=self._rule.drift(),
+            drift=self._rule.drift(means),
             evidence=self._rule.evidence(),
             flags=tuple(flags),
             gauge_flow_m3_s=flow_m3_s,

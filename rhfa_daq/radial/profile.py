@@ -41,7 +41,7 @@ class Profile:
 
     def derive(self, scan: Scan) -> None:
         values = scan.values
-        inner, middle, outer = means = [ring.mean_k(values) for ring in self.rings]
+        _, middle, outer = means = [ring.mean_k(values) for ring in self.rings]
         bore = self._bore_k(self.rings[0].hottest_k(values), middle, outer)
         for name, value in zip((*RINGS, "bore_k"), (*means, bore), strict=True):
             scan.put(name, (value, Flag.OK if value == value else Flag.SENSOR_FAULT))

@@ -10,13 +10,14 @@ from pydantic import BaseModel, ValidationError
 
 from rhfa_analysis import InputError
 from rhfa_daq.settings.campaign import Campaign
+from rhfa_daq.settings.flash import FlashCampaign, FlashRig
 from rhfa_daq.settings.rig import Rig
 from rhfa_daq.settings.section import Conflict
 
-AnyRig: TypeAlias = Rig
-AnyCampaign: TypeAlias = Campaign
-_RIGS: dict[str, type[AnyRig]] = {"radial": Rig}
-_CAMPAIGNS: dict[str, type[AnyCampaign]] = {"radial": Campaign}
+AnyRig: TypeAlias = Rig | FlashRig
+AnyCampaign: TypeAlias = Campaign | FlashCampaign
+_RIGS: dict[str, type[AnyRig]] = {"radial": Rig, "flash": FlashRig}
+_CAMPAIGNS: dict[str, type[AnyCampaign]] = {"radial": Campaign, "flash": FlashCampaign}
 
 _Settings = TypeVar("_Settings", bound=BaseModel)
 

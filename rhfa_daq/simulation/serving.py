@@ -83,7 +83,7 @@ class ServedRig:
 
 def _pointed_at(rig_toml: str, instruments: list[dict[str, Any]], speed: float) -> str:
     document = tomlkit.parse(rig_toml.removeprefix(WRITTEN_MARK))
-    document["speed"] = speed
+    document["speed"], document["simulated"] = speed, True
     if "visa_library" in document:
         document["visa_library"] = "@py"
     for instrument in instruments:

@@ -2,15 +2,15 @@
 
 import json
 import subprocess
-import sys
 import time
 from contextlib import contextmanager
+
+from tests.daq.support import spawn
 
 
 @contextmanager
 def started(*arguments):
-    command = [sys.executable, "-m", "rhfa_daq", *map(str, arguments)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+    with spawn(*arguments, stdout=subprocess.PIPE, stderr=None, text=True) as process:
         try:
             yield process
         finally:

@@ -95,7 +95,7 @@ def test_the_command(tmp_path, ending):
     options = ("--pty", "--speed", 50, "--fault", "open-thermocouple@0")
     with rhfa_sim("--rig", source, "--write-rig", target, *options) as (process, instruments):
         rig = load_rig(target)
-        assert rig.speed == 50
+        assert (rig.speed, rig.simulated) == (50, True)
         assert rig.heater.address == f"TCPIP::127.0.0.1::{instruments['heater']['port']}::SOCKET"
         assert rig.scanners["main"].address == f"ASRL{instruments[SCANNER]['path']}::INSTR"
         assert rig.throttles.upper.address == instruments["throttles.lower"]["path"]

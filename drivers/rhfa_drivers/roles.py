@@ -94,6 +94,9 @@ class Throttle(Instrument, Protocol):
     def state(self) -> ThrottleState:
         """`homed` turns false when the module has restarted."""
 
+    def position(self) -> int:
+        """The motor's own count of microsteps, homed or not."""
+
 
 class HeaterState(NamedTuple):
     power: Reading  # W; a controller's output share times the rating

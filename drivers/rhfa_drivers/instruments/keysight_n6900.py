@@ -74,7 +74,7 @@ class KeysightN6900(scpi.ScpiDriver):
         self._most_amps = options.max_current_a
         self._most_volts = 0.0
         self._ohms = setup.heater.resistance_ohm
-        self._armed = False
+        self._ohms_measured = self._armed = False
         self._fault = ""
 
     def _configure(self) -> None:
@@ -83,7 +83,7 @@ class KeysightN6900(scpi.ScpiDriver):
 
     @call
     def arm(self) -> None:
-        self._armed = False
+        self._ohms_measured = self._armed = False
         delay_s = self._rating.watchdog_s
         self._apply(
             (
@@ -121,14 +121,28 @@ class KeysightN6900(scpi.ScpiDriver):
         if not math.isfinite(power_w):
             raise Refused(f"a power of {power_w} W cannot be set")
         power_w = min(max(power_w, 0.0), self._rating.max_power_w)
+        if not self._ohms_measured:
+            # On the rig file's word alone, ask for no more than is safe with any likely rod.
+            volts = self._aim_at(min(power_w, self._rating.max_power_w / _ROUGHLY))
+            if volts > _LEAST_V:
+                self._measure()
+            if not (self._armed and self._ohms_measured):
+                return
+        self._aim_at(power_w)
+
+    def _aim_at(self, power_w: float) -> float:
         volts = min(math.sqrt(power_w * self._ohms), self._most_volts)
         # The reply shows both that the setting arrived and that the watchdog still guards it.
         if not self._ask(scpi.query(f"VOLT {volts:.4f};:OUTP:PROT:WDOG?", BOOLEAN, scpi.integer)):
             self._disarm(_DISARMED)
             raise Refused(_DISARMED)
+        return volts
 
     @call
     def read(self) -> HeaterState:
+        return self._measure()
+
+    def _measure(self) -> HeaterState:
         status = self._ask(_STATUS)
         volts, amps = status.volts, status.amps
         if max(abs(volts), abs(amps)) >= scpi.OVERLOAD:
@@ -150,6 +164,7 @@ class KeysightN6900(scpi.ScpiDriver):
         rough = self._rating.resistance_ohm
         if amps * rough * _OPEN_CIRCUIT > volts:
             self._ohms = min(max(volts / amps, rough / _ROUGHLY), rough * _ROUGHLY)
+            self._ohms_measured = True
         elif volts > 4 * _LEAST_V:
             self._disarm("no current flows: the rod or a lead is broken")
 

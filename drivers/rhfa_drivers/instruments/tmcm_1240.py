@@ -20,7 +20,7 @@ from rhfa_drivers.roles import ThrottleState
 # Commands
 _MOVE, _SET, _GET, _HOME, _VERSION = 4, 5, 6, 13, 136
 # Axis parameters
-_POSITION, _TOP_SPEED, _RUN_CURRENT = 1, 4, 6
+_TARGET, _POSITION, _TOP_SPEED, _RUN_CURRENT = 0, 1, 4, 6
 _RIGHT_SWITCH, _LEFT_SWITCH, _RIGHT_IGNORED, _LEFT_IGNORED = 10, 11, 12, 13
 _MICROSTEPS, _HOMING_MODE, _HOMING_SPEED, _APPROACH_SPEED = 140, 193, 194, 195
 
@@ -168,13 +168,20 @@ class Tmcm1240(Driver):
 
     def _follow_homing(self) -> None:
         if self._homing and not self._ask(self._command(_HOME, 2)):
-            self._homed = self._ask(self._get_position) == 0  # not so after a cancelled search
+            # A cancelled search ends anywhere.
+            self._homed = abs(self._ask(self._get_position)) < self._options.microsteps
             self._homing = False
+
+    @call
+    def position(self) -> int:
+        return self._ask(self._get_position)
 
     @call
     def state(self) -> ThrottleState:
         self._follow_homing()
         position = self._ask(self._get_position)
+        if self._homed and position != self._target:
+            self._target = self._ask(self._command(_GET, _TARGET))  # the move may have been lost
         self._notice_restart()  # afterwards, so that it vouches for the position
         if not self._homed:
             return ThrottleState(math.nan, self._homing, False)

@@ -8,6 +8,7 @@ from rhfa_daq.rig.assembly import assemble, real_ports
 from rhfa_daq.rig.sensors import scan_channels
 from rhfa_daq.settings import AnyCampaign, AnyRig, SettingsError
 from rhfa_daq.settings.section import Conflict
+from rhfa_drivers.links.addresses import UNSET
 
 __all__ = ["Plan", "plan"]
 
@@ -30,6 +31,8 @@ def _require_dead_man(rig: AnyRig, source: str) -> None:
     no_clock: Any = None  # drivers read it only when they are used
     drivers: dict[str, Any] = assemble(rig, real_ports(rig), no_clock, scan_channels(rig))
     for key, role, connection in rig.connections():
+        if rig.kind == "flash" and connection.address.startswith(UNSET):
+            continue  # it heats nothing, and the template must not give the owner's word for them
         if role == "heater" and not (
             drivers[key].has_watchdog or rig.hardware_covers.heater_cutout
         ):

@@ -1,6 +1,7 @@
 """`rhfa flash`: thermal diffusivity from laser flash shots."""
 
 import math
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, cast
@@ -11,7 +12,9 @@ from rhfa_analysis import InputError
 from rhfa_daq.cli.console import JsonFlag, print_json, print_table, warn
 
 if TYPE_CHECKING:
+    from rhfa_analysis.flash import Capacity
     from rhfa_analysis.tables import DecimalMark
+    from rhfa_daq.flash.batch import Given
     from rhfa_daq.flash.results import FlashResults
 
 commands = typer.Typer()
@@ -102,13 +105,26 @@ def flash(
         sheet=sheet,
         decimal=cast("DecimalMark | None", decimal),
     )
-    results = FlashResults(evaluate_files(files, given, read), capacity)
+    if len(files) == 1 and (files[0].suffix.lower() == ".h5" or files[0].is_dir()):
+        results = _of_run(files[0], given, capacity)
+    else:
+        results = FlashResults(evaluate_files(files, given, read), capacity)
     if results.capacity and not results.series:
         warn("A conductivity needs a usable shot of known temperature; see --temperature-c.")
     if as_json:
         print_json(results.as_json())
     else:
-        _print(results)
+        _print_results(results)
+
+
+def _of_run(path: Path, given: "Given", capacity: "Capacity | None") -> "FlashResults":
+    from rhfa_daq.flash.shots import FlashRun
+    from rhfa_daq.record import open_run
+
+    if given.temperature_k is not None:
+        raise InputError("--temperature-c is for files. A run has each shot's own temperature.")
+    results = FlashRun(open_run(path), given=given).results()
+    return replace(results, capacity=capacity or results.capacity)
 
 
 def _heat_capacities(text: str) -> tuple[list[float], list[float]]:
@@ -128,7 +144,7 @@ def _shown(value: float, form: str = ".4g") -> str:
     return format(value, form) if math.isfinite(value) else "–"
 
 
-def _print(results: "FlashResults") -> None:
+def _print_results(results: "FlashResults") -> None:
     shots = [shot.as_json() for shot in results.shots]
     print_table(
         ["Shot", "°C", "a, mm²/s", "u, mm²/s", "Model"],

@@ -9,7 +9,8 @@ from typing import Annotated
 
 import typer
 
-from rhfa_daq.cli.console import print_json
+from rhfa_analysis import InputError
+from rhfa_daq.cli.console import print_json, warn
 from rhfa_daq.record import Event, Status, read_status
 from rhfa_daq.record.entries import Scan
 
@@ -70,6 +71,12 @@ def _print_results(run: Path) -> None:
     from rhfa_daq.results import evaluate
 
     stored = open_run(run)
-    if stored.kind == "radial" and (results := evaluate(stored)).fits:
-        print_fits(summarise(run, results.fits, [], results.warnings))
+    try:
+        if stored.kind == "radial":
+            results = evaluate(stored)
+            print_fits(summarise(run, results.fits, [], results.warnings))
+    except InputError as error:  # too few levels for a curve is no failure of the run
+        warn(str(error))
+    if stored.kind == "flash":
+        print(f"`rhfa flash {run}` lists the shots and their means.")
     print(f"The report is {stored.folder / 'report.html'}")

@@ -32,13 +32,13 @@ class Page:
         self.status = run.status()
         self.version = version("rhfa-daq")
         self.figures: dict[str, str] = {}  # SVG by name
-        self._corrections, self._powers = corrections, powers
+        self.corrections, self._powers = corrections, powers
         self._tables = 0
 
     @cached_property
     def results(self) -> Results:
         """Of a radial run."""
-        return evaluate(self.run, self._corrections, self._powers)
+        return evaluate(self.run, self.corrections, self._powers)
 
     @cached_property
     def events(self) -> list[Event]:

@@ -14,6 +14,7 @@ from rhfa_daq.report.page import Page
 from rhfa_daq.report.sections import (
     apparatus,
     conductivity,
+    flash,
     history,
     prediction,
     steadiness,
@@ -43,6 +44,7 @@ SECTIONS: dict[str, list[Callable[[Page], str]]] = {
         history.events,
         conductivity.points,
     ],
+    "flash": [flash.results, history.gases, history.events],
 }
 
 

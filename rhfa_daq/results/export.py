@@ -37,6 +37,10 @@ def export_run(
     tables: Tables = {"scans": _scans(run), "events": _events(run)}
     if run.kind == "radial":
         tables |= result_tables(evaluate(run, corrections, powers))
+    else:
+        from rhfa_daq.flash.export import flash_tables
+
+        tables |= flash_tables(run, corrections)
     folder = Path(out or run.folder / "export")
     folder.mkdir(parents=True, exist_ok=True)
     return [write_csv(folder / f"{name}.csv", rows) for name, rows in tables.items()]

@@ -7,7 +7,9 @@ from typing import Any
 
 from rhfa_analysis import InputError
 from rhfa_daq.record import open_run
-from rhfa_daq.settings import AnyCampaign, AnyRig, Rig
+from rhfa_daq.settings import AnyCampaign, AnyRig, Campaign, Rig
+from rhfa_daq.settings.flash import FlashCampaign, FlashRig
+from rhfa_daq.simulation.flash import simulate_flash
 from rhfa_daq.simulation.radial import simulate_radial
 from rhfa_daq.simulation.recording import Recording
 from rhfa_daq.simulation.rig import SimulatedRig
@@ -25,7 +27,11 @@ def simulate(
 
     Each fault is a name as for `--fault`, and its time in seconds.
     """
-    return simulate_radial(rig, campaign, seed, faults, twin_overrides)
+    if isinstance(rig, Rig) and isinstance(campaign, Campaign | None):
+        return simulate_radial(rig, campaign, seed, faults, twin_overrides)
+    if isinstance(rig, FlashRig) and isinstance(campaign, FlashCampaign | None):
+        return simulate_flash(rig, campaign, seed, faults, twin_overrides)
+    raise InputError(f"the campaign is not for a {rig.kind} rig. Use files of one kind.")
 
 
 def play_back(

@@ -17,6 +17,13 @@ TWIN_FAULTS = {
     "heater-open": "The heating rod breaks",
     **CHAMBER_FAULTS,
 }
+FLASH_FAULTS = {
+    "laser-interlock": "Flash rig: the laser's interlock opens",
+    "dead-laser": "Flash rig: the laser no longer fires",
+    "blind-detector": "Flash rig: the detector no longer sees the sample",
+    **{name: TWIN_FAULTS[name] for name in ("heater-open", "control-thermocouple-detached")},
+    **CHAMBER_FAULTS,
+}
 WIRE_FAULTS = {
     "late-reply": "The scanner's next readings come after the time-out",
     "lost-reply": "The scanner's next readings never come",

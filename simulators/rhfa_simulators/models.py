@@ -16,6 +16,7 @@ _BUILT_IN = {
     "2700": "fronts.scpi.keithley:Keithley2700",
     "2701": "fronts.scpi.keithley:Keithley2701",
     "N6900": "fronts.scpi.n6900:N6900",
+    "34465A": "flash.meter:Keysight34465A",
     "alicat": "fronts.alicat:Alicat",
     "TMCM-1240": "fronts.tmcl:TMCM1240",
     "TPG362": "fronts.tpg:TPG362",

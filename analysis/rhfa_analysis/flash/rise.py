@@ -17,6 +17,7 @@ _FEWEST_SAMPLES = 20
 _FEWEST_IN_HALF_TIME = 4
 _SPIKE_SIGMAS = 5.0
 _OVERLOAD = 9e37  # what meters write for it
+_TOO_COARSE = "too coarse: the rise falls between a few samples. Sample faster."
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,9 @@ def prepare(curve: Curve) -> Rise:
     if (time > curve.pulse.end_s).sum() < _FEWEST_SAMPLES:
         raise Unusable(f"too short: fewer than {_FEWEST_SAMPLES} samples follow the pulse.")
     if (np.diff(time) < 0).any():
-        raise Unusable("the time runs backwards. Give one shot in a file, in the order of time.")
+        raise Unusable(
+            "disordered: the time runs backwards. Give one shot in a file, in the order of time."
+        )
 
     outline = _outline(time, signal, curve.pulse)
     half = outline.half_time_s
@@ -112,9 +115,17 @@ def _outline(time: Array, signal: Array, pulse: Pulse) -> Outline:
         if shorter > end / 2:
             break
         end = shorter
+    if found is None and _jumps(time, signal, pulse):
+        raise Unusable(_TOO_COARSE)
     if found is None:
         raise Unusable("flat: no rise stands out of the noise. Check the laser and the detector.")
     return found
+
+
+def _jumps(time: Array, signal: Array, pulse: Pulse) -> bool:
+    before, after = signal[time < 0][-_FEWEST_SAMPLES:], signal[time > pulse.end_s]
+    jump = np.median(after[:_FEWEST_SAMPLES]) - np.median(before) if len(before) else 0.0
+    return bool(abs(jump) > 5 * _noise(after))
 
 
 def _outline_until(time: Array, signal: Array, pulse: Pulse, end_s: float) -> Outline | None:
@@ -151,7 +162,7 @@ def _check_length(time: Array, half_s: float) -> None:
             " Record for ten half times."
         )
     if ((time > 0) & (time <= half_s)).sum() < _FEWEST_IN_HALF_TIME:
-        raise Unusable("too coarse: the rise falls between a few samples. Sample faster.")
+        raise Unusable(_TOO_COARSE)
 
 
 def _check_clipping(time: Array, level: Array, half_s: float, pulse: Pulse) -> None:

@@ -98,4 +98,8 @@ class Curve:
 
 
 class Unusable(Exception):
-    """The shot can give no diffusivity; the message says why."""
+    """The shot can give no diffusivity; the message says why, as "kind: explanation"."""
+
+    @property
+    def kind(self) -> str:
+        return str(self).partition(":")[0]

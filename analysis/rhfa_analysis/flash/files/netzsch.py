@@ -131,7 +131,8 @@ def _read_results(grid: Grid) -> ShotFile:
         raise InputError(f"{grid.path} has no temperature and diffusivity columns. Export both.")
     results: list[VendorResult] = []
     for row in rows:
-        if {"mean", "std_dev"} & set(map(_name, row.values())):
+        is_summary = {"mean", "std_dev"} & set(map(_name, row.values()))
+        if is_summary or parse_number(row.get("shot_number", "0")) is None:
             continue
         kelvin, diffusivity = (
             _in_si(row.get(quantity, ""), written[quantity], quantity)

@@ -16,6 +16,7 @@ _Result = TypeVar("_Result")
 
 _FLICKER_S = 300.0  # a fault that comes and goes is logged no more often
 
+Chore = Callable[[float], float]  # given the time, it returns when it is due again
 Snapshot = Callable[[], dict[str, Any]]
 
 
@@ -85,10 +86,11 @@ class Bench:
         if self.requests and self.interruptible and any(r.action == "stop" for r in self.requests):
             raise StopRequested
 
-    def wait_until(self, time_s: float) -> float:
+    def wait_until(self, time_s: float, meanwhile: Chore | None = None) -> float:
         """Returns the time then."""
         while (now := self.clock.now()) < time_s - 1e-6:
-            self.wait(time_s - now)
+            wake_s = min(meanwhile(now), time_s) if meanwhile else time_s
+            self.wait(max(wake_s - now, 0.0))
         return now
 
     def ask(

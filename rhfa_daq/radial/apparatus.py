@@ -75,7 +75,7 @@ class RadialApparatus:
         self._heating.read(scan)
         self._gas.read(scan)
         self._water.read(scan)
-        self._sweeps.finish(scan)
+        self._sweeps.finish(scan, meanwhile=self._points.vessel.poll_when_due)
         self._frozen.flag(scan)
         self._sweeps.report_gaps(scan)
         self._profile.derive(scan)
@@ -145,11 +145,13 @@ class RadialApparatus:
         return procedure.complete
 
     def between_scans(self, now_s: float) -> float:
-        return min(self._gas.between_scans(now_s), self._points.vessel.between_scans(now_s))
+        return min(self._gas.between_scans(now_s), self._points.vessel.poll_when_due(now_s))
 
     def make_safe(self) -> bool:
         outputs = (self._heating.switch_off, self._gas.make_safe, self._water.open_fully)
-        return self._bench.try_each(outputs)
+        safe = self._bench.try_each(outputs)
+        self._points.discard()
+        return safe
 
     def hottest_k(self, scan: Scan) -> float:
         return scan.values["bore_k"]

@@ -1,6 +1,5 @@
 """Takes one point: averages the scans, times the gauge's vessel, and records the result."""
 
-import math
 from typing import Any
 
 from rhfa_daq.engine.bench import Bench
@@ -54,7 +53,7 @@ class PointTaker:
             flags = [*flags, "readings-missing"]
         if self._gas.purity < LEAST_PURITY:
             flags = [*flags, "impure-gas"]
-        flow_m3_s, u_flow_m3_s = self.vessel.flow or (math.nan, math.nan)
+        flow_m3_s, u_flow_m3_s = self.vessel.flow_m3_s()
         point = Point(
             gas=step.gas,
             level_k=step.level_k,

@@ -1,6 +1,6 @@
 """One sweep of every scanner: started, polled and fetched, so that a Stop never waits for it."""
 
-from rhfa_daq.engine.bench import Bench
+from rhfa_daq.engine.bench import Bench, Chore
 from rhfa_daq.record.entries import Scan
 from rhfa_daq.rig.sensors import SensorMap, scan_channels
 from rhfa_daq.settings.rig import Rig
@@ -33,10 +33,12 @@ class Sweeps:
         self._expected_s = {key: self._bench.ask(key, s.start) for key, s in self._scanners.items()}
         self._started_s = self._bench.clock.now()
 
-    def finish(self, scan: Scan) -> None:
+    def finish(self, scan: Scan, meanwhile: Chore) -> None:
         sweeps = {}
         for key, channels in self._channels.items():
-            sweeps[key] = self._collect(key) or {c.number: self._bench.gap(key) for c in channels}
+            sweeps[key] = self._collect(key, meanwhile) or {
+                c.number: self._bench.gap(key) for c in channels
+            }
         for name, reading in self._map.convert(sweeps).items():
             scan.put(name, reading)
 
@@ -51,14 +53,14 @@ class Sweeps:
                 text = f"{name} (channel {self._channel_numbers[name]}) {_SENSOR_TROUBLES[flag]}."
                 self._bench.warn(name, "sensor", f"{text} Its readings are recorded as gaps.")
 
-    def _collect(self, key: str) -> dict[int, Reading] | None:
+    def _collect(self, key: str, meanwhile: Chore) -> dict[int, Reading] | None:
         bench, scanner, expected_s = self._bench, self._scanners[key], self._expected_s[key]
         if expected_s is None:
             return None
-        now_s = bench.wait_until(self._started_s + expected_s)
+        now_s = bench.wait_until(self._started_s + expected_s, meanwhile)
         while (ready := bench.ask(key, scanner.ready)) is False:
             if now_s > self._started_s + 2 * expected_s + _GRACE_S:
                 bench.fail(key, NoReply("its sweep did not end"))
                 return None
-            now_s = bench.wait_until(now_s + _POLL_S)
+            now_s = bench.wait_until(now_s + _POLL_S, meanwhile)
         return bench.ask(key, scanner.fetch) if ready else None

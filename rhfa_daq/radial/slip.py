@@ -40,7 +40,7 @@ class SlipWatch:
         if not power_w > _HEATING_W:
             allowed_k = max(_COOLING_INVERTED_K, _COOLING_INVERTED_SHARE * (next_k - ZERO_C))
         # Less power, or a gas that conducts better, also cools the inside first.
-        driven = power_w > 0.8 * was_w > _HEATING_W and gas_is_still
+        powered = self._held.lasted("powered", power_w > 0.9 * was_w > _HEATING_W, seconds, 300.0)
 
         inverted = inner_k < next_k - allowed_k
         falls_alone = inner_k < was_inner_k - _FALL_K and middle_k > was_middle_k - _STILL_K
@@ -52,8 +52,8 @@ class SlipWatch:
         )
         signs = [
             ("inverted", inverted, 30.0),
-            ("falls alone", falls_alone and driven, 0.0),
-            ("too flat", too_flat and power_w > 0.8 * was_w > _HEATING_W, 60.0),
+            ("falls alone", falls_alone and powered and gas_is_still, 0.0),
+            ("too flat", too_flat and powered, 60.0),
         ]
         self.suspected = any(holds for _, holds, _ in signs)
         for name, holds, limit_s in signs:

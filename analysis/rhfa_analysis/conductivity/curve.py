@@ -89,4 +89,4 @@ class Curve:
         return error(1.0, "form of the law", max(self.dof, 1))
 
     def _form_shift(self, t_k: ArrayLike) -> Array:
-        return terms(list(self.form), t_k) @ np.array(list(self.form.values()))
+        return np.asarray(terms(list(self.form), t_k) @ np.array(list(self.form.values())))

@@ -22,7 +22,7 @@ from rhfa_analysis.conductivity.law import (
     span_means,
 )
 from rhfa_analysis.conductivity.reduction import Layer
-from rhfa_analysis.conductivity.uncertainty import Uncertain, error
+from rhfa_analysis.conductivity.uncertainty import Uncertain, error, unknown_error
 from rhfa_analysis.errors import InputError
 
 # Spans whose faces lie closer than this tell the same thing about the curve's shape.
@@ -61,9 +61,12 @@ def fit_layers(layers: Sequence[Layer], powers: Sequence[float] = DEFAULT_POWERS
     ]
     declared = _covariance(errors)
 
+    def covariance(scatter: float) -> Array:
+        return np.asarray(declared + np.diag((scatter * scale) ** 2))
+
     def estimator(matrix: Array, scatter: float) -> tuple[Array, float]:
         """With `scatter` added to each layer; and the χ² that it leaves."""
-        whiten = np.linalg.inv(np.linalg.cholesky(declared + np.diag((scatter * scale) ** 2)))
+        whiten = np.linalg.inv(np.linalg.cholesky(covariance(scatter)))
         found = _estimator(whiten @ matrix) @ whiten
         return found, float(np.sum((whiten @ (measured - matrix @ found @ measured)) ** 2))
 
@@ -78,7 +81,8 @@ def fit_layers(layers: Sequence[Layer], powers: Sequence[float] = DEFAULT_POWERS
     form = {}
     if spare and _can_tell_apart(wider):
         wide = estimator(wider, weighting)[0]
-        u_extra = math.sqrt(max(wide[-1] @ declared @ wide[-1], 0.0))
+        left = _excess_scatter(lambda scatter: estimator(wider, scatter)[1], dof - 1)
+        u_extra = math.sqrt(max(wide[-1] @ covariance(left) @ wide[-1], 0.0))
         form = _form(powers, narrow @ measured, wide @ measured, u_extra)
     return Curve(
         powers,
@@ -120,15 +124,9 @@ def fit_means(
 
     narrow, left, scatter = solve(design)
     dof = len(measured) - len(powers)
-    if u is None or scatter > 1:
-        noise = multiple_ureal(
-            [0.0] * len(powers), [1.0] * len(powers), max(dof, 1), ["scatter"] * len(powers)
-        )
-        noise = [unit * scatter for unit in noise]
-    else:
-        noise = [error(1.0, "stated uncertainty") for _ in powers]
+    noise = _noise(len(powers), scatter, dof, stated=u is not None)
     # As many inputs as powers carry the whole covariance, however many rows there are.
-    mixing = np.linalg.qr(narrow.T, mode="r").T
+    mixing = np.linalg.qr(narrow.T).R.T
     form = {}
     if spare and _can_tell_apart(wider):
         wide, _, wide_scatter = solve(wider)
@@ -149,6 +147,15 @@ def fit_means(
         excess=unexplained / float(np.mean(measured)),
         form=form,
     )
+
+
+def _noise(count: int, scatter: float, dof: int, stated: bool) -> list[Uncertain]:
+    """Errors of the weighted rows: of size 1 as stated, unless the residuals show more."""
+    if stated and not scatter > 1:
+        return [error(1.0, "stated uncertainty") for _ in range(count)]
+    if dof == 0:
+        return [unknown_error("scatter") for _ in range(count)]
+    return list(multiple_ureal([0.0] * count, [scatter] * count, dof, ["scatter"] * count))
 
 
 def _spare_spans(hot_k: Array, cold_k: Array, powers: Sequence[float]) -> bool:

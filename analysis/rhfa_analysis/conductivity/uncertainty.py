@@ -17,6 +17,12 @@ def error(u: float, source: str, dof: float = math.inf) -> Uncertain:
     return ureal(0.0, u, dof, label=source)
 
 
+def unknown_error(source: str) -> Uncertain:
+    """Nil, with an uncertainty that is NaN. GTC takes no such input, but overflows into one."""
+    boundless = error(1e300, source) * 1e300
+    return boundless - boundless
+
+
 def mean(values: Sequence[Uncertain]) -> Uncertain:
     return sum(values[1:], values[0]) / len(values)
 

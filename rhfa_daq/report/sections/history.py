@@ -67,8 +67,8 @@ def _name_gases(axes: Axes, events: list[Event], end_s: float) -> None:
         left, right = edges_h[index : index + 2]
         if index % 2:
             axes.axvspan(left, right, color="0.94", lw=0, zorder=0)
-        where = {"transform": axes.get_xaxis_transform(), "ha": "center", "va": "top"}
-        axes.text((left + right) / 2, 0.975, event.data["gas"], weight="bold", **where)
+        middle, gas, on_top = (left + right) / 2, event.data["gas"], axes.get_xaxis_transform()
+        axes.text(middle, 0.975, gas, transform=on_top, ha="center", va="top", weight="bold")
 
 
 def gases(page: Page) -> str:

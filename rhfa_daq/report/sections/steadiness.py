@@ -63,14 +63,15 @@ def _approach(page: Page) -> Markup | str:
     scans = page.run.scans(channels=["heat_flow_w"])
     figure, (axes,) = figures.panels(2.2)
     for series, fit in enumerate(page.results.fits):
-        style = {"color": figures.colour(series), "ls": figures.dashes(series), "lw": 0.8}
-        axes.plot([], [], label=fit.label, **style)
+        dashes, colour = figures.dashes(series), figures.colour(series)
+        axes.plot([], [], dashes, color=colour, label=fit.label)
         for level in fit.levels:
             start_s, end_s = level.points[0].raw.start_s, level.points[-1].raw.end_s
             final_w = np.mean([p.raw.means.get("heat_flow_w", math.nan) for p in level.points])
             span = slice(*np.searchsorted(scans.time_s, [start_s - _SHOWN_S, end_s]))
             time_s, heat_w = _binned(scans.time_s[span], scans.values["heat_flow_w"][span])
-            axes.plot((time_s - start_s) / 3600, 100 * (heat_w / final_w - 1), **style)
+            percent = 100 * (heat_w / final_w - 1)
+            axes.plot((time_s - start_s) / 3600, percent, dashes, color=colour, lw=0.8)
     tolerance = page.results.setup.campaign.steady.heat_flow_percent
     axes.axhspan(-tolerance, tolerance, color="0.9", lw=0, zorder=0)
     axes.axvline(0, color="0.5", lw=0.6)

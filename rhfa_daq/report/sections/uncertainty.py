@@ -55,8 +55,8 @@ def _bars(percents: dict[str, dict[str, float]], sources: list[str]) -> Figure:
     table = np.array([[lines.get(s, 0.0) for s in sources] for lines in percents.values()])
     axes.barh(rows, table.mean(axis=0), height=0.7, color="0.85", label="mean")
     for series, (label, values) in enumerate(zip(percents, table, strict=True)):
-        style = {"color": figures.colour(series), "marker": figures.marker(series)}
-        axes.plot(values, rows, ls="none", mfc="none", clip_on=False, label=label, **style)
+        marker, colour = figures.marker(series), figures.colour(series)
+        axes.plot(values, rows, marker, color=colour, mfc="none", clip_on=False, label=label)
     axes.set_yticks(rows, [source.capitalize() for source in sources])
     axes.tick_params(axis="y", length=0)
     axes.set(xlabel="Relative standard uncertainty in %", ylim=(len(sources) - 0.4, -0.6))

@@ -39,10 +39,11 @@ def read_faces(columns: Columns) -> tuple[Array, Array]:
         return np.maximum(hot_k, cold_k), np.minimum(hot_k, cold_k)
 
     means = [column for column in plain if says(column, _MEAN)]
-    known = hot or cold or columns.choose("temperature", means or plain, "temperature_column")
+    lone = (means or plain) if len(means or plain) == 1 else []
+    known = hot or cold or columns.choose("temperature", lone, "temperature_column")
     if known is None:
         cure = "Name them with --hot-column and --cold-column, or --temperature-column"
-        raise columns.missing("temperatures", cure)
+        raise columns.missing("hot and cold face, nor a single temperature,", cure)
     t_k = kelvin(known)
     if drop := columns.choose("temperature difference", drops):
         drop_k = np.abs(columns.si(drop, "temperature difference", "temperature_unit"))

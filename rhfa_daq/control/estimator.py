@@ -6,18 +6,8 @@ from typing import Any
 import numpy as np
 
 from rhfa_analysis.properties.gases import GASES
-from rhfa_daq.control.model import (
-    CALORIMETER_W_MK,
-    INNER,
-    NODES,
-    RINGS,
-    WALL,
-    WATER_K,
-    Array,
-    Model,
-    Modes,
-    Unknown,
-)
+from rhfa_daq.control.model import CALORIMETER_W_MK, WATER_K, Model, Unknown
+from rhfa_daq.control.modes import BORE, INNER, NODES, RINGS, ROD, WALL, Array
 from rhfa_daq.control.observation import Observation
 
 # For each unknown: its doubt before a run, and the doubt that it gains over a hundred kelvin of
@@ -41,126 +31,149 @@ _DOUBTS = {
     Unknown.WATER: (8.0, 0.0, 0.02, 0.0),
 }
 _PRIOR, _BY_TRAVEL, _BY_HOUR, _BY_GAS = np.array([_DOUBTS[name] for name in Unknown]).T ** 2
-_BOUNDS = np.where(np.arange(len(Unknown)) >= Unknown.STRAY_HEAT, np.inf, 4 * np.sqrt(_PRIOR))
 _SIZE = NODES + len(Unknown)
+_LOGARITHMS = slice(NODES, NODES + Unknown.STRAY_HEAT)
+_OF_THE_RIG = NODES + np.flatnonzero(_BY_GAS[: Unknown.STRAY_HEAT] == 0)  # whatever its gas
+
+_LOWEST, _HIGHEST = np.full(_SIZE, -np.inf), np.full(_SIZE, np.inf)
+_LOWEST[:NODES], _HIGHEST[:NODES] = 200.0, 3000.0
+_HIGHEST[_LOGARITHMS] = 4 * np.sqrt(_PRIOR[: Unknown.STRAY_HEAT])
+_LOWEST[_LOGARITHMS] = -_HIGHEST[_LOGARITHMS]
+_LOWEST[-1], _HIGHEST[-1] = -30.0, 80.0  # liquid water, generously
 
 # What is measured: the three rings, and the wall's excess over the water.
 _SENSED = np.eye(_SIZE)[[*RINGS, WALL]]
 _SENSED[-1, NODES + Unknown.WATER] = -1.0
-
 _RING_NOISE_K, _HEAT_FLOW_NOISE, _HEAT_FLOW_NOISE_W = 0.03, 0.005, 0.1
-_STEP_ERROR = 0.02  # the coarse model's own, as a share of each change of temperature
-_LARGEST_CORRECTION = 0.25  # of an unknown at once: the filter is linear only so far
 _OUTLIER = 3.0  # standard deviations
-_LOWEST_K, _HIGHEST_K = 200.0, 3000.0
+_LARGEST_CORRECTION = 0.25  # of a logarithm at once: the filter is linear only so far
+
+# The coarse model's own errors, as shares: of each node's change, and of a jolt of the rod. Were
+# they blamed on the unknowns, each step of the power would move the estimate of the powder.
+_STEP_ERROR = 0.05
+_JOLT_ERRORS = 0.4 * np.array([1.0, 0.7, 0.4, 0.2, 0.1, 0.05, 0.02, 0, 0, 0, 0, 0, 0])
+
+_CALM_S = 300.0  # after the gas last moved
+_MOVING_GAS_K2_S = 1 / 60
+_NOTICED_DECADES, _MOVING_DECADES = 0.002, 0.03
+_EVACUATED_PA, _LOWEST_PA = 2000.0, 10.0
 
 
 class Estimator:
     def __init__(self, model: Model, metering_m: float) -> None:
         self.model = model
         self._heat_flow_w_k = CALORIMETER_W_MK * metering_m
-        self.t_k: Array = np.full(NODES, WATER_K)
-        self.unknowns: Array = np.zeros(len(Unknown))
         self._covariance: Array = np.diag(np.concatenate([np.zeros(NODES), _PRIOR]))
         self._gas, self._pressure_pa = "N2", 1e5
+        self.gas_calm_s = 0.0
+        self._adopt(np.concatenate([np.full(NODES, WATER_K), np.zeros(len(Unknown))]))
 
     def start(self, seen: Observation) -> None:
         """Takes the temperatures from this one scan, and keeps what it has learnt of the rig."""
-        self._follow_gas(seen)
-        rings = zip(RINGS, seen.rings_k, strict=True)
-        known = [(node, t_k) for node, t_k in rings if math.isfinite(t_k)]
-        nodes, values = zip(*known, (WALL, WATER_K), strict=True)
+        self._follow_gas(seen, replaced=True)
+        readings = zip([BORE, *RINGS], [seen.bore_k, *seen.rings_k], strict=True)
+        known = [(node, t_k) for node, t_k in readings if math.isfinite(t_k)]
+        nodes, values = zip(*known, (WALL, WATER_K + self.unknowns[Unknown.WATER]), strict=True)
         radii = self.model.log_radii
-        self.t_k = np.interp(radii, radii[list(nodes)], values)
-        if math.isfinite(seen.bore_k):
-            self.t_k[:INNER] = np.interp(radii[:INNER], radii[[1, INNER]], [seen.bore_k, values[0]])
-        self.t_k = np.clip(self.t_k, _LOWEST_K, _HIGHEST_K)
+        t_k = np.interp(radii, radii[list(nodes)], values)
+        doubts = 8.0 + 0.2 * np.abs(t_k - WATER_K)
+        alike = np.exp(-2 * np.abs(radii[:, None] - radii))
         self._covariance[:NODES] = self._covariance[:, :NODES] = 0.0
-        doubts = 8.0 + 0.2 * np.abs(self.t_k - WATER_K)
-        alike = np.exp(-np.abs(radii[:, None] - radii) / 0.5)
         self._covariance[:NODES, :NODES] = alike * np.outer(doubts, doubts)
+        self._adopt(np.concatenate([t_k, self.unknowns]))
 
     def follow(
-        self, seconds: float, power_w: float, seen: Observation, use_heat_flow: bool
-    ) -> Modes:
+        self, seconds: float, power_w: float, seen: Observation, *, use_heat_flow: bool
+    ) -> None:
         """Takes in the mean power since the last call, and the scan at the end of that time."""
-        self._follow_gas(seen)
-        modes = self.model.modes(self.t_k, self.unknowns, power_w)
-        change = self._predict(modes, seconds, power_w)
-        self._correct(seen, change, use_heat_flow)
-        return self.model.modes(self.t_k, self.unknowns, power_w)
+        self.gas_calm_s += seconds
+        self._follow_gas(seen, replaced=seen.pressure_pa < _EVACUATED_PA)
+        change_k = self._predict(seconds, power_w) if seconds else np.zeros(NODES)
+        use_heat_flow &= self.gas_calm_s >= _CALM_S
+        heat_flow_w = seen.heat_flow_w if use_heat_flow else math.nan
+        self._adopt(self._correct(change_k, seen.rings_k, heat_flow_w))
 
     def state(self) -> dict[str, Any]:
         return {
-            "t_k": self.t_k.tolist(),
-            "unknowns": self.unknowns.tolist(),
+            "estimate": [*self.t_k.tolist(), *self.unknowns.tolist()],
             "covariance": self._covariance[np.triu_indices(_SIZE)].tolist(),
-            "gas": [self._gas, self._pressure_pa],
+            "gas": [self._gas, self._pressure_pa, self.gas_calm_s],
         }
 
     def restore(self, state: dict[str, Any]) -> None:
-        self.t_k, self.unknowns = np.array(state["t_k"]), np.array(state["unknowns"])
         rows, columns = np.triu_indices(_SIZE)
         self._covariance[rows, columns] = self._covariance[columns, rows] = state["covariance"]
-        self._gas, self._pressure_pa = state["gas"]
+        self._gas, self._pressure_pa, self.gas_calm_s = state["gas"]
         self.model.set_gas(self._gas, self._pressure_pa)
+        self._adopt(np.array(state["estimate"]))
 
-    def _follow_gas(self, seen: Observation) -> None:
-        gas = seen.gas if seen.gas in GASES else self._gas
-        pressure_pa = (
-            max(seen.pressure_pa, 10.0) if math.isfinite(seen.pressure_pa) else self._pressure_pa
-        )
-        decades = abs(math.log10(pressure_pa / self._pressure_pa))
-        if gas != self._gas or decades > 1e-4:
-            self._add_doubt(0.0, _BY_GAS * ((gas != self._gas) + min(decades, 1.0) ** 2))
+    def _adopt(self, estimate: Array) -> None:
+        estimate = np.minimum(np.maximum(estimate, _LOWEST), _HIGHEST)
+        self.t_k, self.unknowns = estimate[:NODES], estimate[NODES:]
+        self.linearised = self.model.linearise(self.t_k, self.unknowns)
+
+    def _follow_gas(self, seen: Observation, *, replaced: bool) -> None:
+        """A gas is named as soon as it is wanted, but only comes in after an evacuation."""
+        gas = seen.gas if replaced and seen.gas in GASES else self._gas
+        known = math.isfinite(seen.pressure_pa)
+        pressure_pa = max(seen.pressure_pa, _LOWEST_PA) if known else self._pressure_pa
+        decades = min(abs(math.log10(pressure_pa / self._pressure_pa)), 1.0)
+        change = (gas != self._gas) + decades**2
+        if change > _MOVING_DECADES**2:
+            self.gas_calm_s = 0.0
+        if change > _NOTICED_DECADES**2:
+            self._add_doubt(0.0, _BY_GAS * change)
             self._gas, self._pressure_pa = gas, pressure_pa
             self.model.set_gas(gas, pressure_pa)
 
     def _add_doubt(self, of_nodes: Array | float, of_unknowns: Array) -> None:
-        diagonal = self._covariance.reshape(-1)[:: _SIZE + 1]
-        diagonal[:NODES] += of_nodes
-        diagonal[NODES:] += of_unknowns * (diagonal[NODES:] < _PRIOR)
+        variances = self._covariance.reshape(-1)[:: _SIZE + 1]
+        variances[:NODES] += of_nodes
+        variances[NODES:] += of_unknowns * (variances[NODES:] < _PRIOR)
 
-    def _predict(self, modes: Modes, seconds: float, power_w: float) -> Array:
-        integral = modes.integral(seconds)
-        change = integral @ modes.rates
-        self.t_k = self.t_k + change
+    def _predict(self, seconds: float, power_w: float) -> Array:
+        modes = self.linearised.modes
+        change_k = modes.change_k(seconds, power_w)
+        gone = -np.expm1(-modes.decays * seconds)
+        pushes = self.model.sensitivities(self.linearised, power_w, change_k, seconds)
         transition = np.eye(_SIZE)
-        transition[:NODES, :NODES] = (
-            modes.shapes * np.exp(-modes.decays * seconds)
-        ) @ modes.weights
-        transition[:NODES, NODES:] = integral @ self.model.sensitivities(modes, power_w)
-        self._covariance = transition @ self._covariance @ transition.T
-        travel = abs(float(change[INNER])) / 100
-        self._add_doubt(
-            (_STEP_ERROR * change) ** 2, _BY_TRAVEL * travel + _BY_HOUR * seconds / 3600
-        )
-        return change
-
-    def _correct(self, seen: Observation, change: Array, use_heat_flow: bool) -> None:
-        heat_flow_w = seen.heat_flow_w if use_heat_flow else math.nan
-        readings = np.array([*seen.rings_k, heat_flow_w / self._heat_flow_w_k + WATER_K])
-        noises = np.full(len(readings), _RING_NOISE_K)
-        noises[-1] = (
-            _HEAT_FLOW_NOISE_W + _HEAT_FLOW_NOISE * abs(heat_flow_w)
-        ) / self._heat_flow_w_k
-        noises[-1] += abs(change[WALL])
-        usable = np.isfinite(readings)
-        sensed, noises = _SENSED[usable], noises[usable]
-        surprises = readings[usable] - sensed @ np.concatenate([self.t_k, self.unknowns])
-        cross = self._covariance @ sensed.T
-        expected = sensed @ cross
-        # A reading far from its prediction counts as a noisier one.
-        noise = np.maximum(np.square(noises), (surprises / _OUTLIER) ** 2 - expected.diagonal())
-        gain = cross @ np.linalg.inv(expected + np.diag(noise))
-        correction = gain @ surprises
-        largest = float(np.abs(correction[NODES : NODES + Unknown.STRAY_HEAT]).max())
-        taken = _LARGEST_CORRECTION / max(largest, _LARGEST_CORRECTION)
-        covariance = self._covariance - taken * gain @ cross.T
+        transition[:NODES, :NODES] -= (modes.shapes * gone) @ modes.weights
+        transition[:NODES, NODES:] = (modes.shapes * (gone / modes.decays)) @ modes.weights @ pushes
+        covariance = transition @ self._covariance @ transition.T
         self._covariance = (covariance + covariance.T) * 0.5
-        self.t_k = np.minimum(
-            np.maximum(self.t_k + taken * correction[:NODES], _LOWEST_K), _HIGHEST_K
-        )
-        self.unknowns = np.minimum(
-            np.maximum(self.unknowns + taken * correction[NODES:], -_BOUNDS), _BOUNDS
-        )
+
+        jolt_k = float(change_k[ROD] - change_k[INNER])
+        of_nodes = (_STEP_ERROR * change_k) ** 2 + (_JOLT_ERRORS * jolt_k) ** 2
+        if self.gas_calm_s < _CALM_S:
+            of_nodes += _MOVING_GAS_K2_S * seconds
+        travel = abs(float(change_k[INNER])) / 100
+        self._add_doubt(of_nodes, _BY_TRAVEL * travel + _BY_HOUR * (seconds / 3600))
+        return change_k
+
+    def _correct(self, change_k: Array, rings_k: tuple[float, ...], heat_flow_w: float) -> Array:
+        estimate = np.concatenate([self.t_k + change_k, self.unknowns])
+        wall_k = WATER_K + heat_flow_w / self._heat_flow_w_k
+        noise_w = _HEAT_FLOW_NOISE_W + _HEAT_FLOW_NOISE * abs(heat_flow_w)
+        wall_noise_k = noise_w / self._heat_flow_w_k + abs(change_k[WALL])
+        readings = np.array([*rings_k, wall_k])
+        usable = np.isfinite(readings)
+        sensed = _SENSED[usable]
+        surprises = readings[usable] - sensed @ estimate
+        cross = self._covariance @ sensed.T
+        spread = sensed @ cross
+        variances = spread.reshape(-1)[:: len(spread) + 1]
+        variances += np.array([_RING_NOISE_K] * len(RINGS) + [wall_noise_k])[usable] ** 2
+        # A reading far from its prediction counts as a noisier one.
+        np.maximum(variances, (surprises / _OUTLIER) ** 2, out=variances)
+
+        gain = cross @ np.linalg.inv(spread)
+        if self.gas_calm_s < _CALM_S:  # the model is too rough now to teach anything lasting
+            gain[_OF_THE_RIG] = 0.0
+        largest = float(np.abs(gain[_LOGARITHMS] @ surprises).max())
+        if largest > _LARGEST_CORRECTION:
+            gain *= _LARGEST_CORRECTION / largest
+        # This form of the update holds for any gain, not only for the optimal one.
+        half = gain @ (cross - 0.5 * gain @ spread).T
+        self._covariance -= half + half.T
+        corrected: Array = estimate + gain @ surprises
+        return corrected

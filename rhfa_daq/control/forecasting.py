@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rhfa_daq.control.model import BORE, NODES, WATER_K, Model, Unknown
+from rhfa_daq.control.model import WATER_K, Model, Unknown
+from rhfa_daq.control.modes import BORE, NODES
 from rhfa_daq.control.regulator import LEARNING_S, Regulator
 from rhfa_daq.control.rehearsal import rehearse
 from rhfa_daq.control.steering import Limits
@@ -37,12 +38,10 @@ def forecast(
 ) -> list[StepForecast]:
     """One entry for each of `campaign.steps()`, from a cold rig.
 
-    With a running `regulator`, the model is the one that it has identified so far. Without one,
-    `overdrive` says whether the heater will be one that can.
+    With a running `regulator`, the model is the one that it has identified so far.
     """
     model, limits = Model(campaign.sample), Limits.of(campaign, rig)
     unknowns = regulator.estimator.unknowns if regulator else np.zeros(len(Unknown))
-    can_overdrive = regulator.CAN_OVERDRIVE if regulator else overdrive
     t_k = np.full(NODES, WATER_K)
     forecasts: list[StepForecast] = []
     known: dict[tuple[Step | None, Step], StepForecast] = {}
@@ -53,8 +52,8 @@ def forecast(
                 model.set_gas(last.gas, last.pressure_pa)
                 t_k = model.settle(last.level_k, unknowns)
             model.set_gas(step.gas, step.pressure_pa)
-            charge = can_overdrive and campaign.heating.overdrive and not step.hold_s
-            rehearsal = rehearse(model, unknowns, t_k, step.level_k, limits, charge=charge)
+            overdrive = campaign.heating.overdrive and not step.hold_s
+            rehearsal = rehearse(model, unknowns, t_k, step.level_k, limits, overdrive=overdrive)
             known[last, step] = StepForecast(
                 gas_s=_gas_s(campaign, rig, last, step),
                 approach_s=rehearsal.approach_s + (0.0 if last else LEARNING_S / 2),

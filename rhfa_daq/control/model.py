@@ -9,18 +9,24 @@ from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rhfa_analysis.pores.materials import built_in
 from rhfa_analysis.properties import gases
+from rhfa_daq.control.modes import (
+    BORE,
+    INNER,
+    MIDDLE,
+    NODES,
+    OUTER,
+    ROD,
+    SURFACE,
+    WALL,
+    Array,
+    Modes,
+)
 from rhfa_daq.settings.campaign import Sample
 
-Array = NDArray[np.float64]
-
 WATER_K = 283.0
-ROD, BORE, INNER, MIDDLE, OUTER, SURFACE, WALL = 0, 1, 3, 5, 6, 7, 12
-RINGS = [INNER, MIDDLE, OUTER]
-NODES = WALL + 1
 
 # Rough values, all assumed but the powder's conductivity (Raed 2013).
 _REFERENCE_K = 573.15
@@ -32,6 +38,7 @@ _RADIATION_W_M2K4, _GAP_HALF_PA = 4e-8, 100.0
 CALORIMETER_W_MK, _CALORIMETER_LAG_S = 200.0, 70.0
 _HEATED_IN_SAMPLE_LENGTHS = 1.25
 _CAPACITY_EXPONENT, _GAS_EXPONENT = 0.35, 0.7  # of the temperature
+_SETTLED = 0.65  # the share of a step's change at which its mean flows are taken
 
 
 class Unknown(IntEnum):
@@ -54,40 +61,29 @@ class Unknown(IntEnum):
     WATER = 15  # in kelvin
 
 
-class Modes(NamedTuple):
-    """The model about one state: dT/dt = rates + shapes · (−decays) · weights · ΔT + heating ΔP."""
+class Links(NamedTuple):
+    """From each node to the next, and from the wall to the water."""
 
-    rates: Array  # K/s
-    heating: float  # K/s at the rod for each further watt
-    decays: Array  # 1/s, the slowest first
-    shapes: Array  # node by mode
-    weights: Array  # the inverse of shapes
-    flows_w_m: Array  # from each node to the next
+    conductances: Array
+    flows_w_m: Array
     factors: Array  # link by unknown: how the logarithm of each conductance depends on them
+
+
+class Linearised(NamedTuple):
+    modes: Modes
+    links: Links
     capacities: Array
-    end_loss_w_m: float
-
-    def integral(self, seconds: float) -> Array:
-        """Turns rates that act for this long into changes of temperature."""
-        return (self.shapes * (-np.expm1(-self.decays * seconds) / self.decays)) @ self.weights
-
-    def steady_change(self, level_change_k: float) -> tuple[float, Array]:
-        """The further power that ends this far from the present level, and each mode's way."""
-        unaided = self.weights @ self.rates / self.decays
-        per_watt = self.weights[:, ROD] * self.heating / self.decays
-        inner = self.shapes[INNER]
-        watts = float((level_change_k - inner @ unaided) / (inner @ per_watt))
-        return watts, unaided + watts * per_watt
+    end_loss_w_m: float  # from the rod to its electrodes
 
 
-def ring_radii_m(sample: Sample) -> list[float]:
+def _ring_radii_m(sample: Sample) -> list[float]:
     return [sum(sample.radii_mm[i] for i in ring) / len(ring) / 1000 for ring in sample.rings()]
 
 
 class Model:
     def __init__(self, sample: Sample) -> None:
         bore, surface = sample.bore_radius_mm / 1000, sample.outer_radius_mm / 1000
-        inner, middle, outer = ring_radii_m(sample)
+        inner, middle, outer = _ring_radii_m(sample)
         bed = surface + _BED_M * np.arange(WALL - SURFACE + 1) / (WALL - SURFACE)
         rod = bore * _ROD_IN_BORE
         between = math.sqrt(bore * inner), math.sqrt(inner * middle)
@@ -131,79 +127,86 @@ class Model:
         conductivities[WALL] = CALORIMETER_W_MK
         self._conductances = self._shapes * conductivities
 
-    def modes(self, t_k: Array, unknowns: Array, power_w: float) -> Modes:
-        beyond = np.concatenate([t_k[1:], WATER_K + unknowns[Unknown.WATER :]])
-        means, drops = (t_k + beyond) * 0.5, t_k - beyond
-        z = np.log(means / _REFERENCE_K)
-        factors = self._plain + z[:, None] * (self._sloped + z[:, None] * self._curved)
-        rough = self._conductances * np.exp(self._exponents * z)
-        exponents = self._exponents + self._sloped @ unknowns + 2 * z * (self._curved @ unknowns)
-        radiation = 8 * math.pi * self._rod_m * _RADIATION_W_M2K4 * float(means[ROD]) ** 3
-        rough[ROD] += radiation
-        exponents[ROD] += (3 - _GAS_EXPONENT) * radiation / rough[ROD]
-        conductances = rough * np.exp(factors @ unknowns)
-        flows = conductances * drops
-
+    def linearise(self, t_k: Array, unknowns: Array) -> Linearised:
         share, ends, rod, _, _, sample, _, _, _, _, _, powder, _, _, stray, _ = unknowns.tolist()
+        links, tilts = self._links(t_k, unknowns)
         scales = [math.exp(rod), math.exp(sample), math.exp(powder), 1.0]
         capacities = (self._capacities @ scales) * (t_k / _REFERENCE_K) ** _CAPACITY_EXPONENT
-        per_watt, ends_w_mk = math.exp(share) / self._heated_m, _ROD_ENDS_W_MK * math.exp(ends)
+        ends_w_mk = _ROD_ENDS_W_MK * math.exp(ends)
         end_loss = ends_w_mk * (float(t_k[ROD]) - WATER_K)
-        gains = -flows
-        gains[1:] += flows[:-1]
-        gains[ROD] += per_watt * power_w + stray - end_loss
+        gains = -links.flows_w_m
+        gains[1:] += links.flows_w_m[:-1]
+        gains[ROD] += stray - end_loss
 
-        # A link answers its hot end more than its cold one if it conducts better when hot. Scaling
+        # A link that conducts better when hot answers its hot end more than its cold one. Scaling
         # the nodes makes the matrix symmetric all the same.
-        tilt = np.exp(exponents * drops / (2 * means))
-        hot, cold = conductances * tilt, conductances / tilt
-        diagonal = hot.copy()
-        diagonal[1:] += cold[:-1]
+        diagonal = links.conductances * tilts
+        diagonal[1:] += (links.conductances / tilts)[:-1]
         diagonal[ROD] += ends_w_mk
         roots = np.sqrt(capacities)
-        matrix = np.zeros((NODES, NODES))
+        matrix = np.zeros((NODES, NODES))  # its lower half is enough
         matrix.flat[:: NODES + 1] = diagonal / capacities
-        matrix.flat[NODES :: NODES + 1] = -conductances[:-1] / (roots[1:] * roots[:-1])
-        decays, vectors = np.linalg.eigh(matrix)
-        scaling = np.cumprod(tilt) / (tilt * roots)
-        return Modes(
-            rates=gains / capacities,
-            heating=per_watt / float(capacities[ROD]),
-            decays=decays,
-            shapes=vectors * scaling[:, None],
-            weights=vectors.T / scaling,
-            flows_w_m=flows,
-            factors=factors,
-            capacities=capacities,
-            end_loss_w_m=end_loss,
-        )
+        matrix.flat[NODES :: NODES + 1] = -links.conductances[:-1] / (roots[1:] * roots[:-1])
+        heating = math.exp(share) / self._heated_m / float(capacities[ROD])
+        modes = Modes(t_k, gains / capacities, heating, matrix, tilts.cumprod() / (tilts * roots))
+        return Linearised(modes, links, capacities, end_loss)
 
-    def sensitivities(self, modes: Modes, power_w: float) -> Array:
-        """Node by unknown: how the rates depend on the unknowns."""
-        passed = modes.factors * modes.flows_w_m[:, None]
+    def sensitivities(
+        self, about: Linearised, power_w: float, change_k: Array, seconds: float
+    ) -> Array:
+        """Node by unknown: how the rates depend on the unknowns, over a step with this change.
+
+        The rod settles in less than a step, so its rate and flow at the start would mislead.
+        """
+        links, settled_k = about.links, _SETTLED * change_k
+        flows = links.flows_w_m + links.conductances * settled_k
+        flows[:-1] -= links.conductances[:-1] * settled_k[1:]
+        passed = links.factors * flows[:, None]
         gains = -passed
         gains[1:] += passed[:-1]
-        gains[ROD, Unknown.ROD_ENDS] = -modes.end_loss_w_m
+        gains[ROD, Unknown.ROD_ENDS] = -about.end_loss_w_m
         gains[ROD, Unknown.STRAY_HEAT] = 1.0
         gains[WALL, Unknown.WATER] = CALORIMETER_W_MK
-        gains /= modes.capacities[:, None]
-        gains[ROD, Unknown.POWER_SHARE] = modes.heating * power_w
-        gains[:, _CAPACITIES] = -modes.rates[:, None] * self._shares[:, :3]
+        gains /= about.capacities[:, None]
+        gains[ROD, Unknown.POWER_SHARE] = about.modes.heating * power_w
+        gains[:, _CAPACITIES] = (change_k / -seconds)[:, None] * self._shares[:, :3]
         return gains
+
+    def vacuum_power_w(self, about: Linearised, excess_k: float) -> float:
+        """The power that keeps the rod this far above the bore, with no gas between them."""
+        radiation = self._radiation_w_mk(float(about.modes.t_k[BORE]) + excess_k / 2)
+        per_watt = about.modes.heating * float(about.capacities[ROD])
+        return (excess_k * radiation + about.end_loss_w_m) / per_watt
 
     def settle(self, level_k: float, unknowns: Array) -> Array:
         """The steady temperatures at this level, by Newton's method."""
-        t_k, power_w = np.linspace(level_k, WATER_K, NODES), 0.0
-        for _ in range(30):
-            modes = self.modes(t_k, unknowns, power_w)
-            watts, ways = modes.steady_change(level_k - t_k[INNER])
-            change = modes.shapes @ ways
-            largest = float(np.abs(change / t_k).max())
-            damping = 0.3 / max(largest, 0.3)
-            t_k, power_w = t_k + damping * change, power_w + damping * watts
+        t_k: Array = np.linspace(level_k, WATER_K, NODES, dtype=np.float64)
+        for _ in range(40):
+            change_k = self.linearise(t_k, unknowns).modes.way_to(level_k)
+            largest = float(np.abs(change_k / t_k).max())
+            t_k = t_k + change_k * (0.3 / max(largest, 0.3))
             if largest < 1e-4:
                 break
         return t_k
+
+    def _links(self, t_k: Array, unknowns: Array) -> tuple[Links, Array]:
+        """With each link's conductance at its hot end over that at its mean temperature."""
+        beyond = np.concatenate([t_k[1:], WATER_K + unknowns[Unknown.WATER :]])
+        sums, drops = t_k + beyond, t_k - beyond
+        z = np.log(sums / (2 * _REFERENCE_K))
+        curved = z[:, None] * self._curved
+        sloped = self._sloped + curved
+        factors = self._plain + z[:, None] * sloped
+        rough = self._conductances * np.exp(self._exponents * z)
+        exponents = self._exponents + (sloped + curved) @ unknowns
+        radiation = self._radiation_w_mk(float(sums[ROD]) / 2)
+        rough[ROD] += radiation
+        exponents[ROD] += (3 - _GAS_EXPONENT) * radiation / rough[ROD]
+        conductances = rough * np.exp(factors @ unknowns)
+        return Links(conductances, conductances * drops, factors), np.exp(exponents * drops / sums)
+
+    def _radiation_w_mk(self, t_k: float) -> float:
+        return 8 * math.pi * self._rod_m * _RADIATION_W_M2K4 * t_k**3
 
 
 _CAPACITIES = [Unknown.ROD_CAPACITY, Unknown.SAMPLE_CAPACITY, Unknown.POWDER_CAPACITY]

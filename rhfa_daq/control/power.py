@@ -3,23 +3,24 @@
 import math
 from dataclasses import replace
 
-from rhfa_daq.control.model import BORE, INNER, Modes
+from rhfa_daq.control.modes import BORE, INNER
 from rhfa_daq.control.observation import Observation
 from rhfa_daq.control.regulator import LEARNING_S, Regulator
-from rhfa_daq.control.rehearsal import AT_LEVEL_K, CHARGED
-from rhfa_daq.control.steering import Limits, next_power_w, quickest_decay, tolerances_away
+from rhfa_daq.control.steering import Limits, Steering
 
 _FIRST_RATE = 0.3  # of the limit, while the model knows nothing
 _CUT_BORE_K = 1.0  # below the limit
-_RISE_NOISE_K, _RATE_CUT = 0.05, 0.8
-_PATIENCE_DECAYS, _PATIENCE_S = 40.0, 12 * 3600.0
-_LEAST_POWER_W, _LARGEST_CORRECTION = 2.0, 0.5
+_RISE_NOISE_K, _RATE_CUT, _SETBACK_S = 0.05, 0.9, 120.0
+_LEAST_POWER_W, _LARGEST_CORRECTION, _CORRECTION_STEP = 2.0, 0.25, 0.1
+
+# In a vacuum the rod runs far hotter than the bore, and the next gas brings that heat across at
+# once. So the rod's excess is kept to what the allowed rate would add in this time.
+_ROD_EXCESS_S = 700.0
+_VACUUM_PA, _GAS_MOVING_S = 300.0, 50.0
 
 
 class PowerRegulator(Regulator):
     """The model decides about once a minute. Two checks that need no model run on every scan."""
-
-    CAN_OVERDRIVE = True
 
     def update(self, observation: Observation) -> float:
         """The watts to apply until the next scan."""
@@ -27,23 +28,24 @@ class PowerRegulator(Regulator):
         if self._is_usable(seen):
             power_w = max(seen.power_w, 0.0) if math.isfinite(seen.power_w) else now.output
             self._take_scan(seen, power_w)
-            too_fast = self._rises_too_fast(seen)
-            ceiling_w = _RATE_CUT * now.output if too_fast else self._limits.power_w
-            now.follow_now |= too_fast
-            followed = self._follow(seen, power_w)
-            if followed and now.level_k is not None:
+            ceiling_w = self._ceiling_w(seen)
+            if self._follow(seen) and now.level_k is not None:
                 self._learn_supply(power_w)
-                wanted_w = self._decide(seen, now.level_k, *followed)
-                now.output = min(wanted_w * math.exp(now.correction), ceiling_w)
+                wanted_w = self._decide(seen, now.level_k, power_w) * math.exp(now.correction)
+                now.output = min(wanted_w, ceiling_w)
         if now.level_k is None or seen.bore_k > self._limits.bore_k - _CUT_BORE_K:
             now.follow_now |= now.output > 0
             now.output = 0.0
         return now.output
 
-    def _rises_too_fast(self, seen: Observation) -> bool:
+    def _ceiling_w(self, seen: Observation) -> float:
+        """A rise faster than the limit cuts the power at once, and costs the model some trust."""
         now = self._now
         allowed_k = self._limits.rate_k_s * (seen.time_s - now.followed_s) + _RISE_NOISE_K
-        return seen.rings_k[0] - now.followed_k > allowed_k
+        if seen.rings_k[0] - now.followed_k <= allowed_k:
+            return self._limits.power_w
+        now.follow_now, now.heated_s = True, max(now.heated_s - _SETBACK_S, 0.0)
+        return _RATE_CUT * now.output
 
     def _learn_supply(self, measured_w: float) -> None:
         """The model runs on measured watts, and a supply may give more or less than it is asked."""
@@ -51,28 +53,26 @@ class PowerRegulator(Regulator):
         if min(measured_w, now.output) > _LEAST_POWER_W:
             shortfall = math.log(now.output / measured_w)
             if abs(shortfall) < _LARGEST_CORRECTION:
-                now.correction += 0.2 * (shortfall - now.correction)
+                now.correction += _CORRECTION_STEP * (shortfall - now.correction)
 
-    def _decide(self, seen: Observation, level_k: float, modes: Modes, power_w: float) -> float:
-        now, t_k = self._now, self.estimator.t_k
-        charge = self._charges and now.aimed_s < self._patience_s(modes, level_k)
-        if not now.arrived and abs(seen.rings_k[0] - level_k) < AT_LEVEL_K:
-            now.arrived = not charge or tolerances_away(modes, t_k, level_k, self._limits) < CHARGED
-        limits = self._limits_now(seen)
-        charge = charge and not now.arrived
-        wanted_w = next_power_w(modes, t_k, power_w, level_k, limits, charge=charge)
-        now.setpoint_k = level_k if now.arrived else float(t_k[INNER] + 60 * modes.rates[INNER])
-        return wanted_w
-
-    def _patience_s(self, modes: Modes, level_k: float) -> float:
-        """An overdrive that has not ended by now gives way to plain holding, which always does."""
-        settling_s = min(_PATIENCE_DECAYS / quickest_decay(modes), _PATIENCE_S)
-        return level_k / self._limits.rate_k_s + settling_s
+    def _decide(self, seen: Observation, level_k: float, present_w: float) -> float:
+        now, estimator = self._now, self.estimator
+        modes = estimator.linearised.modes
+        steering = Steering(modes, self._limits_now(seen))
+        power_w = steering.power_w(self._target_k(steering, level_k), present_w)
+        if seen.pressure_pa < _VACUUM_PA or estimator.gas_calm_s < _GAS_MOVING_S:
+            excess_k = _ROD_EXCESS_S * self._limits.rate_k_s
+            power_w = min(power_w, estimator.model.vacuum_power_w(estimator.linearised, excess_k))
+        if now.arrived:
+            now.setpoint_k = level_k
+        else:
+            now.setpoint_k = float(modes.t_k[INNER] + modes.change_k(60.0, power_w)[INNER])
+        return max(power_w, 0.0)
 
     def _limits_now(self, seen: Observation) -> Limits:
-        """The hotter of the two estimates of the bore counts, and an unknown rig is met slowly."""
+        """The hotter estimate of the bore counts, and an unknown rig or gas is met slowly."""
         excess_k = seen.bore_k - float(self.estimator.t_k[BORE])
-        trust = min(self._now.heated_s / LEARNING_S, 1.0)
+        trust = min(self._now.heated_s, 2 * self.estimator.gas_calm_s) / LEARNING_S
         return replace(
             self._limits,
             bore_k=self._limits.bore_k - (excess_k if excess_k > 0 else 0.0),

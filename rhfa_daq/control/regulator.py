@@ -2,14 +2,14 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import asdict, dataclass
-from typing import Any, ClassVar
+from dataclasses import dataclass
+from typing import Any
 
 from rhfa_daq.control.estimator import Estimator
-from rhfa_daq.control.model import WATER_K, Model, Modes
+from rhfa_daq.control.model import WATER_K, Model
 from rhfa_daq.control.observation import Observation
 from rhfa_daq.control.rehearsal import rehearse
-from rhfa_daq.control.steering import Limits
+from rhfa_daq.control.steering import AT_LEVEL_K, Limits, Steering
 from rhfa_daq.settings.campaign import Campaign
 from rhfa_daq.settings.rig import Rig
 
@@ -17,9 +17,11 @@ LEARNING_S = 900.0  # of heating, after which the model can be relied on
 
 _DECISION_S, _FIRST_DECISIONS_S = 55.0, 25.0
 _LONGEST_GAP_S = 300.0
+_PLAUSIBLE_K = (200.0, 3000.0)
 _JUMP_K, _JUMP_K_S = 3.0, 1.0  # no sample moves further than this between two scans
 _PRESSURE_STEP, _PRESSURE_STEP_PA = 0.1, 50.0
-_SOONEST_REHEARSAL_S = 900.0
+_SOONEST_REHEARSAL_S = 1800.0
+_PATIENCE, _SLOWEST_S = 4.0, 4 * 3600.0  # the first in the rig's slowest time constants
 
 
 @dataclass
@@ -27,10 +29,12 @@ class Progress:
     level_k: float | None = None
     overdrive: bool = True
     arrived: bool = False
+    gave_up: bool = False
     aimed_s: float = 0.0  # time since the aim was set
     setpoint_k: float = math.nan
     output: float = 0.0
-    heated_s: float = 0.0
+    heated_s: float = 0.0  # up to LEARNING_S; a surprise sets it back
+    target_k: float = math.nan
     correction: float = 0.0  # each regulator's slow allowance for its instrument
 
     # The last usable scan.
@@ -48,11 +52,9 @@ class Progress:
 class Regulator(ABC):
     """Call `aim` and `update` on every scan. The same scans always give the same outputs."""
 
-    CAN_OVERDRIVE: ClassVar[bool]
-
     def __init__(self, campaign: Campaign, rig: Rig) -> None:
         self._limits = Limits.of(campaign, rig)
-        self._may_overdrive = self.CAN_OVERDRIVE and campaign.heating.overdrive
+        self._may_overdrive = campaign.heating.overdrive
         metering_m = rig.calibrations.metering_length_mm.value / 1000
         self.estimator = Estimator(Model(campaign.sample), metering_m)
         self._now = Progress()
@@ -88,14 +90,15 @@ class Regulator(ABC):
         if now.aimed_s >= max((rehearsed_s + arrival_s) / 2, rehearsed_s + _SOONEST_REHEARSAL_S):
             start = estimator.model, estimator.unknowns, estimator.t_k
             approach_s = rehearse(
-                *start, now.level_k, self._limits, charge=self._charges
+                *start, now.level_k, self._limits, overdrive=self._overdrives
             ).approach_s
             arrival_s = now.aimed_s + approach_s
             self._rehearsed = now.aimed_s, arrival_s
         return max(arrival_s - now.aimed_s, _DECISION_S)
 
     def state(self) -> dict[str, Any]:
-        progress = {name: value for name, value in asdict(self._now).items() if value == value}
+        # JSON has no NaN, and each field that can be NaN has it as its default.
+        progress = {name: value for name, value in vars(self._now).items() if value == value}
         return {"progress": progress, "estimator": self.estimator.state()}
 
     def restore(self, state: dict[str, Any]) -> None:
@@ -103,19 +106,32 @@ class Regulator(ABC):
         self.estimator.restore(state["estimator"])
 
     @property
-    def _charges(self) -> bool:
-        return self._may_overdrive and self._now.overdrive and not self._now.arrived
+    def _overdrives(self) -> bool:
+        now = self._now
+        return self._may_overdrive and now.overdrive and not (now.arrived or now.gave_up)
+
+    def _target_k(self, steering: Steering, level_k: float, least_lag_s: float = 0.0) -> float:
+        """Where the innermost radius should be now. Also notes the arrival."""
+        now = self._now
+        # An overdrive that has not ended by now gives way to plain holding, which always does.
+        slowest_s = min(1 / float(self.estimator.linearised.modes.decays[0]), _SLOWEST_S)
+        now.gave_up |= now.aimed_s > level_k / self._limits.rate_k_s + _PATIENCE * slowest_s
+        if not now.arrived and abs(now.inner_k - level_k) < AT_LEVEL_K:
+            now.arrived = not self._overdrives or steering.is_charged(level_k)
+        if not self._overdrives:
+            return level_k
+        return level_k + steering.excess_k(level_k, least_lag_s=least_lag_s)
 
     def _begin_approach(self) -> None:
         now = self._now
         now.arrived, now.follow_now, now.aimed_s, now.setpoint_k = False, True, 0.0, math.nan
-        self._rehearsed = None
+        now.gave_up, self._rehearsed = False, None
 
     def _is_usable(self, seen: Observation) -> bool:
         """An inner ring that is well below the middle one has left its wells."""
         inner_k, middle_k, _ = seen.rings_k
         slipped = middle_k - inner_k > 5.0 + 0.1 * abs(middle_k - WATER_K)
-        return math.isfinite(inner_k) and not slipped
+        return _PLAUSIBLE_K[0] < inner_k < _PLAUSIBLE_K[1] and not slipped
 
     def _take_scan(self, seen: Observation, power_w: float) -> float:
         """Returns the seconds since the last scan, or none if the rig has to be met afresh."""
@@ -133,22 +149,21 @@ class Regulator(ABC):
         now.aimed_s += seconds
         return seconds
 
-    def _follow(self, seen: Observation, power_w: float) -> tuple[Modes, float] | None:
-        """Steps the model if that is due, and gives its modes with the power that they assume."""
+    def _follow(self, seen: Observation) -> bool:
+        """Steps the model if that is due, and says whether it was."""
         now = self._now
         seconds = seen.time_s - now.followed_s
-        due_s = _DECISION_S if now.heated_s > LEARNING_S else _FIRST_DECISIONS_S
-        step_pa = _PRESSURE_STEP * now.followed_pa + _PRESSURE_STEP_PA
-        if not (
-            seconds >= due_s or now.follow_now or abs(seen.pressure_pa - now.followed_pa) > step_pa
-        ):
-            return None
-        mean_w = now.energy_j / seconds if seconds else power_w
+        due_s = _DECISION_S if now.heated_s >= LEARNING_S else _FIRST_DECISIONS_S
+        moved_pa = abs(seen.pressure_pa - now.followed_pa)
+        gas_moved = moved_pa > _PRESSURE_STEP * now.followed_pa + _PRESSURE_STEP_PA
+        if not (seconds >= due_s or now.follow_now or gas_moved):
+            return False
+        mean_w = now.energy_j / seconds if seconds else 0.0
         # Once points are taken, each change of the water flow disturbs the calorimeter.
-        modes = self.estimator.follow(seconds, mean_w, seen, use_heat_flow=not now.arrived)
+        self.estimator.follow(seconds, mean_w, seen, use_heat_flow=not now.arrived)
         now.followed_s, now.followed_k, now.energy_j = seen.time_s, seen.rings_k[0], 0.0
         now.follow_now = False
-        now.heated_s += seconds * (mean_w > 0)
+        now.heated_s = min(now.heated_s + seconds * (mean_w > 0), LEARNING_S)
         if math.isfinite(seen.pressure_pa):
             now.followed_pa = seen.pressure_pa
-        return modes, mean_w
+        return True

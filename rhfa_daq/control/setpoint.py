@@ -4,23 +4,18 @@ import math
 
 from rhfa_daq.control.observation import Observation
 from rhfa_daq.control.regulator import Regulator
-from rhfa_daq.control.rehearsal import AT_LEVEL_K
-from rhfa_daq.control.steering import BORE_MARGIN_K
+from rhfa_daq.control.steering import BORE_MARGIN_K, Steering
 from rhfa_daq.settings.section import ZERO_C
 
 _RAMP_RATE = 0.75  # of the limit: a loop that has fallen behind runs faster than its ramp
+_LOOP_LAG_S = 400.0  # assumed, as nothing is known of how the controller is tuned
 _LEAD_K = 20.0  # by which the ramp may be ahead of the sample
 _TRIM_S, _LARGEST_TRIM_K = 900.0, 60.0
 _STILL_K_S = 0.02
 
 
 class SetpointRegulator(Regulator):
-    """Ramps the set point, and trims it slowly until our own thermocouples show the level.
-
-    It does not overdrive, for it knows nothing of how the controller is tuned.
-    """
-
-    CAN_OVERDRIVE = False
+    """Ramps the set point, and trims it slowly until our own thermocouples show what is wanted."""
 
     def update(self, observation: Observation) -> float:
         """The controller's set point in kelvin; 0 °C stands for off."""
@@ -29,25 +24,26 @@ class SetpointRegulator(Regulator):
             before_k = now.inner_k
             power_w = max(seen.power_w, 0.0) if math.isfinite(seen.power_w) else 0.0
             seconds = self._take_scan(seen, power_w)
-            self._follow(seen, power_w)
+            if self._follow(seen) and now.level_k is not None:
+                steering = Steering(self.estimator.linearised.modes, self._limits)
+                now.target_k = self._target_k(steering, now.level_k, _LOOP_LAG_S)
             if now.level_k is not None:
-                self._ramp(seen, now.level_k, seconds)
+                self._ramp(seen, seconds)
                 if abs(now.inner_k - before_k) < _STILL_K_S * seconds:
                     self._trim(seen, seconds)
-                now.arrived |= abs(now.inner_k - now.level_k) < AT_LEVEL_K
                 now.output = now.setpoint_k + now.correction
         if now.level_k is None or seen.bore_k > self._limits.bore_k:
             now.output, now.setpoint_k = ZERO_C, math.nan
         return max(now.output, ZERO_C)
 
-    def _ramp(self, seen: Observation, level_k: float, seconds: float) -> None:
+    def _ramp(self, seen: Observation, seconds: float) -> None:
         now, inner_k = self._now, seen.rings_k[0]
         last_k = inner_k if math.isnan(now.setpoint_k) else now.setpoint_k
         # The bore moves by up to two kelvin for each one of the level.
         room_k = (self._limits.bore_k - BORE_MARGIN_K - seen.bore_k) / 2
         lead_k = room_k if room_k < _LEAD_K else _LEAD_K
         step_k = _RAMP_RATE * self._limits.rate_k_s * seconds
-        now.setpoint_k = min(level_k, last_k + step_k, inner_k + lead_k)
+        now.setpoint_k = min(now.target_k, last_k + step_k, inner_k + lead_k)
 
     def _trim(self, seen: Observation, seconds: float) -> None:
         now = self._now

@@ -1,21 +1,26 @@
-"""Chooses the heater's power from the model's modes, within the campaign's limits."""
+"""Chooses where to take the innermost radius, and the power that does so within the limits."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from rhfa_daq.control.model import BORE, INNER, RINGS, ROD, SURFACE, WALL, Array, Modes
+from rhfa_daq.control.modes import BORE, INNER, RINGS, SURFACE, WALL, Array, Modes
 from rhfa_daq.settings.campaign import Campaign
 from rhfa_daq.settings.rig import Rig
 from rhfa_daq.settings.section import ZERO_C
 
-# An overdriven approach ends this many times faster than the rig would by itself,
-_HASTE = 7.0
-_SHORTEST_DECAY_S = 240.0  # but stays slow beside the minute between two decisions.
-PLANNED_RATE = 0.9  # of the limit, which leaves room for the model's error
 BORE_MARGIN_K = 5.0
-_CLIMB = 1.0
+AT_LEVEL_K = 0.5
+
+_PLANNED_RATE = 0.92  # of the limit, which leaves room for the model's error
+_RATE_STEP = 0.6  # of the way to that rate, taken at each decision
 _AHEAD_S = np.array([60.0, 120.0, 200.0, 320.0, 500.0, 800.0])
+
+# A larger gain turns the noise of the estimate into swings of the level, and is slower in the end.
+_LARGEST_GAIN = 7.0
+_LAGS_TO_CHARGE = 2.0
+_IGNORED, _CHARGED = 0.35, 0.5  # shares of the steady-state tolerances
 
 
 @dataclass(frozen=True)
@@ -37,87 +42,62 @@ class Limits:
         )
 
 
-def quickest_decay(modes: Modes) -> float:
-    return min(_HASTE * float(modes.decays[0]), 1 / _SHORTEST_DECAY_S)
+class Steering:
+    """One decision, from what the next minutes bring with the heater off and for each watt."""
 
-
-def tolerances_away(modes: Modes, t_k: Array, level_k: float, limits: Limits) -> float:
-    """How far the rig is from the level's steady state, in its tolerances."""
-    ways_k = np.abs(modes.shapes @ modes.steady_change(level_k - t_k[INNER])[1])
-    # The powder's temperatures now are the calorimeter's heat flow later.
-    shares = ways_k[SURFACE:WALL] / np.maximum(t_k[SURFACE:WALL] - t_k[WALL], 1.0)
-    rings = ways_k[RINGS].max() / limits.temperature_tolerance_k
-    return float(max(rings, shares.max() / limits.heat_flow_tolerance))
-
-
-def next_power_w(
-    modes: Modes, t_k: Array, power_w: float, level_k: float, limits: Limits, *, charge: bool
-) -> float:
-    """`power_w` is that of the modes. With `charge`, the sample may pass the level."""
-    outlook = _Outlook(modes, t_k)
-    rate_k_s = PLANNED_RATE * limits.rate_k_s
-    further_w = min(
-        outlook.charging(level_k, rate_k_s) if charge else outlook.holding(level_k),
-        outlook.within_rate(rate_k_s),
-        outlook.within_bore(limits.bore_k - BORE_MARGIN_K),
-    )
-    return min(max(power_w + further_w, 0.0), limits.power_w)
-
-
-class _Outlook:
-    """What the next minutes bring. Each law returns the watts to add to the present power."""
-
-    def __init__(self, modes: Modes, t_k: Array) -> None:
-        self._modes, self._t_k = modes, t_k
-        self._pushes = np.array(
-            [modes.weights @ modes.rates, modes.weights[:, ROD] * modes.heating]
-        )
-        self._left = np.exp(-modes.decays[:, None] * _AHEAD_S)
-        self._gone = (1 - self._left) / modes.decays[:, None]
-        self._rates, self._rates_per_w = (self._pushes * modes.shapes[INNER]) @ self._left
+    def __init__(self, modes: Modes, limits: Limits) -> None:
+        self._modes, self._limits = modes, limits
+        left = np.exp(-modes.decays[:, None] * _AHEAD_S)
+        self._gone = (1 - left) / modes.decays[:, None]
+        self._rates, self._rates_per_w = (modes.drives * modes.shapes[INNER]) @ left
         # A watt takes a while to reach the thermocouples. Asking for results sooner would rock it.
-        self._felt = int(np.argmax(self._rates_per_w >= 0.8 * self._rates_per_w.max()))
+        self._felt = int((self._rates_per_w >= 0.8 * self._rates_per_w.max()).argmax())
+        self._reached = min(self._felt + 1, len(_AHEAD_S) - 1)
 
-    def within_rate(self, rate_k_s: float) -> float:
-        return float(((rate_k_s - self._rates) / self._rates_per_w)[self._felt :].min())
+    def power_w(self, target_k: float, present_w: float) -> float:
+        """Takes the innermost radius to the target as soon as lag and limits allow."""
+        limits = self._limits
+        rising_w = (_PLANNED_RATE * limits.rate_k_s - self._rates) / self._rates_per_w
+        fastest_w = float(rising_w[self._felt :].min())
+        allowed_w = min(
+            self._reaching_w(INNER, target_k, slice(self._reached, self._reached + 2)),
+            self._reaching_w(BORE, limits.bore_k - BORE_MARGIN_K, slice(1, 4)),
+            min(fastest_w, present_w + _RATE_STEP * (fastest_w - present_w)),
+            limits.power_w,
+        )
+        return allowed_w if allowed_w > 0 else 0.0
 
-    def within_bore(self, bore_k: float) -> float:
-        rises, per_w = (self._pushes * self._modes.shapes[BORE]) @ self._gone
-        return float(((bore_k - self._t_k[BORE] - rises) / per_w)[1:4].min())
+    def excess_k(self, level_k: float, *, least_lag_s: float = 0.0) -> float:
+        """How far to pass the level, so that the powder gains or loses its heat sooner.
 
-    def holding(self, level_k: float) -> float:
-        """Reaches the level as soon as the lag allows, without passing it."""
-        rises, per_w = (self._pushes * self._modes.shapes[INNER]) @ self._gone
-        first = min(self._felt + 1, len(_AHEAD_S) - 1)
-        return float(((level_k - self._t_k[INNER] - rises) / per_w)[first : first + 2].min())
-
-    def charging(self, level_k: float, rate_k_s: float) -> float:
-        """Brings the whole rig to the level's steady state, passing the level on the way.
-
-        This is the control of least energy that makes every mode decay at a chosen rate or faster
-        (Anderson and Moore's prescribed degree of stability). Faster modes are left alone.
+        The lack of charge decays as −decay × (lack + excess). An excess in proportion to the lack
+        hastens that by the gain, and has gone by the time that the lack has.
         """
-        modes = self._modes
-        watts, ways = modes.steady_change(level_k - self._t_k[INNER])
-        wanted = quickest_decay(modes)
-        gaps = wanted - modes.decays[modes.decays < 0.99 * wanted]
-        slow = len(gaps)
-        gramian = 1 / (gaps[:, None] + gaps)
-        gains = np.linalg.solve(gramian, np.ones(slow))
-        further_w = watts + float(gains @ (ways[:slow] / self._pushes[1, :slow]))
-        if self._must_climb(level_k, ways, rate_k_s):
-            return max(further_w, self.holding(level_k))
-        return further_w
+        lack_k, decay, shape = self._modes.charge(level_k)
+        size_k = max(abs(lack_k) - _IGNORED / self._in_tolerances(shape), 0.0)
+        lag_s = max(float(_AHEAD_S[self._reached]), least_lag_s)
+        gain = min(max(1 / (decay * _LAGS_TO_CHARGE * lag_s) - 1, 1.0), _LARGEST_GAIN)
+        if lack_k > 0:
+            return gain * size_k
+        # The climb back is slow, and the powder must not lose more than its surplus meanwhile.
+        return -min(gain * size_k, math.sqrt(self._limits.rate_k_s * size_k / decay))
 
-    def _must_climb(self, level_k: float, ways: Array, rate_k_s: float) -> bool:
-        """Whether the powder will lose its surplus in the slow climb back from an underdrive."""
-        modes, below_k = self._modes, level_k - self._t_k[INNER]
-        if below_k < rate_k_s * _SHORTEST_DECAY_S:
-            return False
-        # The powder's surplus heat, as the rise of the level that would keep it there.
-        weights = modes.capacities[SURFACE:] * modes.shapes[SURFACE:, 0]
-        per_watt = modes.shapes @ (self._pushes[1] / modes.decays)
-        surplus = -weights @ (modes.shapes[SURFACE:] @ ways)
-        surplus_k = surplus * per_watt[INNER] / (weights @ per_watt[SURFACE:])
-        climb_s = below_k / rate_k_s
-        return bool(surplus_k < _CLIMB * (below_k + surplus_k) / 2 * climb_s * modes.decays[0])
+    def is_charged(self, level_k: float) -> bool:
+        return self._in_tolerances(self._modes.way_to(level_k)) < _CHARGED
+
+    def settling_s(self, level_k: float) -> float:
+        """Until the rig is within its tolerances, if the level is only held."""
+        lack_k, decay, shape = self._modes.charge(level_k)
+        return math.log(max(abs(lack_k) * self._in_tolerances(shape) / _CHARGED, 1.0)) / decay
+
+    def _reaching_w(self, node: int, t_k: float, times: slice) -> float:
+        modes = self._modes
+        rises, per_w = (modes.drives * modes.shapes[node]) @ self._gone[:, times]
+        return float(((t_k - modes.t_k[node] - rises) / per_w).min())
+
+    def _in_tolerances(self, distances_k: Array) -> float:
+        """The powder's temperatures now are the calorimeter's heat flow later."""
+        t_k, limits, sizes_k = self._modes.t_k, self._limits, np.abs(distances_k)
+        shares = sizes_k[SURFACE:WALL] / np.maximum(t_k[SURFACE:WALL] - t_k[WALL], 1.0)
+        rings = sizes_k[RINGS].max() / limits.temperature_tolerance_k
+        return float(max(rings, shares.max() / limits.heat_flow_tolerance))

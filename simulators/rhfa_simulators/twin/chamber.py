@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+from rhfa_simulators.faults import CHAMBER_FAULTS
+
 ATMOSPHERE_PA = 101_325.0
 RELIEF_PA = 140_000.0
 
@@ -24,13 +26,6 @@ _PIRANI_FACTORS = {"He": 0.8, "Ar": 1.7, "Kr": 2.4, "Xe": 3.0}
 # Assumed: where the reading of a heavy gas levels off.
 _PIRANI_CEILINGS_PA = {"Ar": 3000.0, "Kr": 1500.0, "Xe": 1000.0}
 _PIRANI_HELIUM_KNEE_PA = 2000.0
-
-CHAMBER_FAULTS = {
-    "leak": "A seal fails: the evacuated chamber gains 30 mbar of air an hour",
-    "empty-cylinder": "The gas supplies deliver nothing",
-    "dead-pump": "The vacuum pump stops",
-    "stuck-valve": "The supply valve that is open, or else the next to open, does not shut again",
-}
 
 
 class Chamber:

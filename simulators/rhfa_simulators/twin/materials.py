@@ -96,7 +96,8 @@ class Material:
         at_1_bar = gas_in_gap(gas, _BAR, self.pore_m)
         thinned = gas_in_gap(gas, pressure_pa, self.pore_m) / at_1_bar
         in_pore = thinned * float(np.interp(_AT_400_C, TABLE_K, at_1_bar))
-        return in_pore**self.gas_exponent * np.sqrt(_OVER_400_C)
+        term: Array = in_pore**self.gas_exponent * np.sqrt(_OVER_400_C)
+        return term
 
     @cached_property
     def _evacuated(self) -> Array:

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from rhfa_simulators.faults import TWIN_FAULTS as FAULTS
 from rhfa_simulators.twin import sensors
 from rhfa_simulators.twin.body import STEP_S, Body, Surroundings
 from rhfa_simulators.twin.chamber import Chamber
-from rhfa_simulators.twin.faults import FAULTS
 from rhfa_simulators.twin.materials import Gas
 from rhfa_simulators.twin.spec import L_H, TwinSpec
 from rhfa_simulators.twin.steady_state import Profile, SteadyState

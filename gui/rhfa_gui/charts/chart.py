@@ -1,16 +1,15 @@
 """Panels on one linked time axis, with a cursor."""
 
 from collections.abc import Sequence
-from datetime import timedelta
 from functools import partial
 
 from PyQt6.QtCore import QEvent, QPointF, pyqtSignal
 from PyQt6.QtWidgets import QWidget
 
+from rhfa_gui.charts.history import History
 from rhfa_gui.charts.panels import Panel
 from rhfa_gui.charts.phases import PHASES, Phases, shade
 from rhfa_gui.charts.strip import Strip
-from rhfa_gui.kit.background import Worker
 from rhfa_gui.kit.numbers import run_time
 from rhfa_gui.kit.plots import Legend
 from rhfa_gui.kit.widgets import Line, column, row, scrolled
@@ -36,9 +35,8 @@ class Chart(QWidget):
         self._length_s: float | None = None
         self._held: tuple[float, float] | None = None
         self._cursor_s: float | None = None
-        self._drawn = self._detail = Envelope.empty(session.run.channels)
-        self._detail_scans = (0, 0)
-        self._fetcher = Worker(self, self.readout.setText)
+        self._drawn = Envelope.empty(session.run.channels)
+        self._history = History(self, session, self.redraw)
         self._stack = column(gap=2)
         key = Legend()
         key.setWordWrap(False)
@@ -74,7 +72,7 @@ class Chart(QWidget):
     def redraw(self) -> None:
         snapshot, (start_s, end_s) = self._session.snapshot, self.span_s
         channels = tuple(channel for strip in self.strips for channel in strip.panel.lines)
-        finest = self._finest(start_s, end_s).between(start_s, end_s)
+        finest = self._history.between(start_s, end_s, _DRAWN_BINS)
         self._drawn = finest.only(channels).thinned(_DRAWN_BINS)
         self._phases.catch_up(snapshot.events, snapshot.status.time_s)
         stretches = list(self._phases.stretches(start_s, end_s))
@@ -92,39 +90,6 @@ class Chart(QWidget):
 
     def leaveEvent(self, event: QEvent | None) -> None:
         self.point_at(None)
-
-    def _finest(self, start_s: float, end_s: float) -> Envelope:
-        """The best that is at hand. Where that is too coarse, better is fetched meanwhile."""
-        snapshot = self._session.snapshot
-        recent, whole = snapshot.recent, snapshot.whole
-        if len(recent) and (recent.first_scan[0] == 0 or recent.start_s[0] <= start_s):
-            return recent
-        if not len(whole):
-            return recent
-        enough_s = 2 * (end_s - start_s) / _DRAWN_BINS
-        if whole.width_s <= enough_s or snapshot.unread_scans:
-            return whole
-        part = whole.between(start_s, end_s)
-        beyond = whole.between(part.end_s[-1], part.end_s[-1])
-        at_the_end = beyond.end_s[-1] == whole.end_s[-1]
-        stop = snapshot.status.scans if at_the_end else int(beyond.first_scan[-1])
-        scans = int(part.first_scan[0]), stop
-        covered = self._detail_scans[0] <= scans[0] and scans[1] <= self._detail_scans[1]
-        if covered and (self._detail.width_s <= enough_s or scans == self._detail_scans):
-            return self._detail
-        if not self._fetcher.busy:
-            fetch = partial(self._session.reader.detail, *scans)
-            self._fetcher.submit(fetch, partial(self._fetched, scans))
-        # A detail that lacks only the newest scans still beats the coarse whole.
-        return (
-            self._detail
-            if self._detail_scans[0] <= scans[0] < self._detail_scans[1] and at_the_end
-            else whole
-        )
-
-    def _fetched(self, scans: tuple[int, int], detail: Envelope) -> None:
-        self._detail_scans, self._detail = scans, detail
-        self.redraw()
 
     def _moved(self, strip: Strip, *_: object) -> None:
         now_s = max(self._session.snapshot.status.time_s, _LEAST_SPAN_S)
@@ -153,9 +118,7 @@ class Chart(QWidget):
             strip.read_out(extremes)
         time_s = snapshot.status.time_s if cursor_s is None else cursor_s
         words = [f"{'Last scan' if cursor_s is None else 'Cursor'} at {run_time(time_s)}"]
-        if not run.simulated:
-            words.append(f"{(run.started_utc + timedelta(seconds=time_s)).astimezone():%a %H:%M}")
-        words.append(PHASES.get(self._phases.at(time_s), ""))
+        words += [self._session.time_of_day(time_s), PHASES.get(self._phases.at(time_s), "")]
         if snapshot.unread_scans:
             words.append("reading the history…")
         self.readout.setText("  ·  ".join(filter(None, words)))

@@ -45,4 +45,4 @@ def panels_for(channels: Sequence[str]) -> list[Panel]:
 
 
 def panel_of(channel: str) -> Panel:
-    return Panel(caption(channel), {channel: caption(channel)}, unit_for(channel))
+    return Panel(caption(channel), {channel: "Reading"}, unit_for(channel))

@@ -17,14 +17,20 @@ PHASES = {
     "settle": "Settling",
     "flow": "Changing flow",
     "measure": "Measuring",
-    "manual": "Manual",
+    "manual": "Paused",
     "cooling": "Cooling",
 }
 # By place in the palette's series. Waiting takes most of the time, and is left plain.
 _SHADES = {"gas": 3, "heat": 1, "temper": 4, "flow": 2, "measure": 2, "manual": 6, "cooling": 5}
+# The events that begin a phase. Those without a name go on with the sequence's own.
+_TURNS = {
+    **dict.fromkeys(("phase", "start", "resume"), ""),
+    **dict.fromkeys(("stop", "trip", "finish"), "cooling"),
+    "pause": "manual",
+}
 
 
-def shade(phase: str, strength: float = 0.13) -> str:
+def shade(phase: str, strength: float = 0.1) -> str:
     colours = theme()
     return colours.tint(colours.nth(_SHADES[phase]), strength) if phase in _SHADES else colours.card
 
@@ -37,12 +43,15 @@ class Phases:
         self.names: list[str] = []
         self.end_s = 0.0
         self._seen = 0
+        self._working = ""
 
     def catch_up(self, events: Sequence[Event], end_s: float) -> None:
         for event in events[self._seen :]:
             if event.kind == "phase":
+                self._working = event.data.get("phase", "")
+            if event.kind in _TURNS:
                 self.starts_s.append(event.time_s)
-                self.names.append(event.data.get("phase", ""))
+                self.names.append(_TURNS[event.kind] or self._working)
         self._seen, self.end_s = len(events), end_s
 
     def at(self, time_s: float) -> str:

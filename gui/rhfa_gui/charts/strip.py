@@ -54,7 +54,7 @@ class Strip(QWidget):
         for index, (channel, name) in enumerate(self.panel.lines.items()):
             planned = channel == "setpoint_k"
             colour = theme().muted if planned else theme().nth(_colour_index(channel, index))
-            curve = pg.PlotCurveItem(pen=pen(colour, 1 if planned else 2), skipFiniteCheck=True)
+            curve = pg.PlotCurveItem(pen=pen(colour, 1 if planned else 1.7), antialias=True)
             curve.setSegmentedLineMode("on")  # Qt is slow with long, wide paths
             self.box.addItem(curve, ignoreBounds=True)
             self.curves[channel], self.readouts[channel] = curve, Label(size=0.95)
@@ -99,12 +99,12 @@ def _colour_index(channel: str, place: int) -> int:
 
 
 def _time_ticks(start_s: float, end_s: float) -> list[tuple[float, str]]:
-    step_s = next((step for step in _TICKS_S if (end_s - start_s) / step <= 9), _TICKS_S[-1])
+    step_s = next((step for step in _TICKS_S if (end_s - start_s) / step <= 8), _TICKS_S[-1])
 
     def label(time_s: int) -> str:
         if step_s >= 3600:
-            return f"{time_s // 86400} d" if step_s >= 86400 else f"{time_s // 3600} h"
-        return run_time(time_s) if step_s < 60 else run_time(time_s)[:-3]
+            return f"{time_s // 86400}d" if step_s >= 86400 else f"{time_s // 3600}h"
+        return run_time(time_s) if step_s < 60 else run_time(time_s)[:-4]
 
     first_s = max(math.ceil(start_s / step_s), 0) * step_s
     return [(time_s, label(time_s)) for time_s in range(first_s, int(end_s) + 1, step_s)]

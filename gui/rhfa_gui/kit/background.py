@@ -48,8 +48,7 @@ class Worker(QObject):
     """
 
     def __init__(self, owner: QObject, failed: Callable[[str], object]) -> None:
-        super().__init__()
-        self.setParent(owner)
+        QObject.__init__(self, owner)
         self.busy = False
         self._failed = failed
         self._courier = _courier()

@@ -97,9 +97,9 @@ def duration(seconds: float | None) -> str:
 
 
 def run_time(seconds: float) -> str:
-    """Hours, minutes and seconds since the start of the run."""
+    """Hours, minutes and seconds since the start of the run, unlike any time of day."""
     minutes, second = divmod(int(max(seconds, 0)), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
+    return f"{minutes // 60}h {minutes % 60:02}m {second:02}s"
 
 
 # The longer of two endings comes first.

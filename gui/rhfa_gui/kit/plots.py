@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from html import escape
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -34,13 +35,13 @@ class Legend(QLabel):
         self.setTextFormat(Qt.TextFormat.RichText)
         self.setWordWrap(True)
 
-    def name(self, entries: Iterable[tuple[str, str]], mark: str = "●") -> None:
-        """Each entry is a text and its colour."""
+    def name(self, entries: Iterable[tuple[str, str]], marks: str = "●") -> None:
+        """Each entry is a text and its colour. The entries take the marks in turn."""
         keys = (
-            f'<span style="color:{colour}">{mark}</span> {escape(text)}'.replace("> ", ">&nbsp;")
-            for text, colour in entries
+            f'<nobr><span style="color:{colour}">{mark}</span>&nbsp;{escape(text)}</nobr>'
+            for (text, colour), mark in zip(entries, cycle(marks))
         )
-        self.setText(" &nbsp; ".join(f"<nobr>{key}</nobr>" for key in keys))
+        self.setText(" &nbsp; ".join(keys))
 
 
 class Plot(QWidget):
@@ -58,7 +59,8 @@ class Plot(QWidget):
             axis.setPen(theme().muted)
             axis.setTextPen(theme().muted)
             axis.enableAutoSIPrefix(False)
-            axis.setStyle(maxTickLevel=1)
+            axis.setStyle(maxTickLevel=0)
+            axis.setTickDensity(1.3)
         self.item.getAxis("left").setWidth(ems(5.4 if y_label else 4.4))
         self.label_axes(x_label, y_label)
         self.setLayout(column(self.canvas))

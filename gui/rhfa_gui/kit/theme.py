@@ -120,6 +120,8 @@ QTabBar::tab { padding: 6px 14px; color: $muted; border-bottom: 2px solid $line;
 QTabBar::tab:selected { color: $text; border-bottom-color: $accent; }
 """)
 
+_LEAST_FONT_PT = 10.0
+
 _applied: list[Theme] = []
 
 
@@ -134,6 +136,9 @@ def apply_theme(chosen: Theme) -> None:
         return
     if not _applied:
         application.setStyle("Fusion")  # the one style that takes a palette on every platform
+        font = application.font()
+        font.setPointSizeF(max(font.pointSizeF(), _LEAST_FONT_PT))
+        application.setFont(font)
     _applied[:] = [chosen]
     faint = chosen.tint(chosen.muted, 0.7)
     tints = {f"{t}_tint": chosen.tint(getattr(chosen, t)) for t in ("accent", "warning", "alarm")}

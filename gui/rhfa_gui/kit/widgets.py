@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from PyQt6.QtCore import QSize, Qt, QTimer, QUrl
-from PyQt6.QtGui import QDesktopServices, QPainter, QPaintEvent
+from PyQt6.QtGui import QDesktopServices, QPainter, QPaintEvent, QResizeEvent
 from PyQt6.QtWidgets import (
     QApplication,
     QBoxLayout,
@@ -136,7 +136,7 @@ class Line(Label):
         shown = self.fontMetrics().elidedText(whole, Qt.TextElideMode.ElideRight, self.width())
         self.setToolTip(tip(whole) if shown != whole else "")
         with QPainter(self) as painter:
-            painter.drawText(self.rect(), self.alignment(), shown)
+            painter.drawText(self.contentsRect(), self.alignment(), shown)
 
 
 class Button(QPushButton):
@@ -193,18 +193,33 @@ class Card(QFrame):
 
 
 class Tile(Card):
-    """One number, large enough to read from across the room."""
+    """One number, as large as the room allows, to be read from across the laboratory."""
 
     def __init__(self, title: str) -> None:
-        self.value = Line(NOTHING, size=2.0, bold=True)
+        self._number, self._unit = Label(NOTHING, size=2.2, bold=True), Line(size=1.2)
+        self._unit.setAlignment(Qt.AlignmentFlag.AlignBottom)
         self.detail = Line(tone="muted")
-        super().__init__("", Line(title, "muted"), self.value, self.detail)
+        value = row(self._number, (self._unit, 1), gap=6)
+        super().__init__("", Line(title, "muted"), value, self.detail)
         self.body.setSpacing(0)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
+    def text(self) -> str:
+        return f"{self._number.text()} {self._unit.text()}".strip()
+
     def say(self, value: str, detail: str = "", *, live: bool = True) -> None:
-        self.value.say(value, "text" if live else "muted")
+        """What follows the first space of `value` is set smaller."""
+        number, _, unit = value.partition(" ")
+        self._number.say(number, "text" if live else "muted")
+        self._unit.say(unit, "text" if live else "muted")
         self.detail.setText(detail)
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        size = min(max(self.width() / ems(7.2), 1.6), 3.6)
+        set_size(self._number, size, bold=True)
+        set_size(self._unit, size * 0.55)
+        drop = self._number.fontMetrics().descent() - self._unit.fontMetrics().descent()
+        self._unit.setContentsMargins(0, 0, 0, drop)  # onto the number's baseline
 
 
 class Banner(QFrame):

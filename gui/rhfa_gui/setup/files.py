@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from rhfa_analysis import InputError
 from rhfa_daq.settings import AnyCampaign, SettingsError, parse_campaign, parse_rig
 from rhfa_daq.settings.files import read_settings_text
+from rhfa_daq.settings.flash_templates import flash_files
 from rhfa_daq.settings.templates import standard_files
 from rhfa_gui.setup.document import Document, parse_toml
 
@@ -17,7 +18,7 @@ CAMPAIGN, RIG = "campaign.toml", "rig.toml"
 Documents = dict[str, Document]
 
 # Each kind of apparatus: its name, and the files that it starts from.
-KINDS = {"radial": ("Radial heat flow", standard_files)}
+KINDS = {"radial": ("Radial heat flow", standard_files), "flash": ("Laser flash", flash_files)}
 
 
 @dataclass

@@ -57,7 +57,9 @@ class Summary(Card):
         self.hours.setText(duration(plan.duration_s) if plan else NOTHING)
         needs = []
         if plan:
-            gases = ", ".join(f"{gas} {litres:.0f} l" for gas, litres in plan.gas_l.items())
+            gases = ", ".join(
+                f"{gas} {litres:.0f} l".replace(" ", "\xa0") for gas, litres in plan.gas_l.items()
+            )
             needs = [f"{plan.points} points", f"Gas at 1 bar: {gases or 'none'}"]
         self.needs.setText("\n".join(needs))
         steps = plan.steps if plan else []

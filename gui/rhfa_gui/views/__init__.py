@@ -1,6 +1,7 @@
 """The views of a run, in the order of the window's list. A new one is a module and a line here."""
 
 from rhfa_gui.views.base import View
+from rhfa_gui.views.flash import FlashView
 from rhfa_gui.views.live.gas import GasView
 from rhfa_gui.views.live.log import LogView
 from rhfa_gui.views.live.manual import ManualView
@@ -14,6 +15,7 @@ from rhfa_gui.views.results.prediction import PredictionView
 __all__ = ["VIEWS", "View"]
 
 VIEWS: tuple[type[View], ...] = (
+    FlashView,
     OverviewView,
     TrendsView,
     SteadyView,

@@ -1,8 +1,10 @@
 """Puts a run's state into words: the header's verdict, and the banner's message."""
 
+from collections.abc import Iterator, Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
-from rhfa_daq.record import Status
+from rhfa_daq.record import Event, Status
 from rhfa_gui.kit.numbers import duration, sentence
 from rhfa_gui.kit.theme import Tone
 from rhfa_gui.watch.reader import Snapshot
@@ -16,6 +18,7 @@ _STATES: dict[str, tuple[str, Tone]] = {
     "interrupted": ("⚠", "alarm"),
 }
 _MOST_WARNINGS = 3
+_ENDING_EVENTS = 20
 
 
 class Alarm(NamedTuple):
@@ -62,13 +65,27 @@ def alarm(snapshot: Snapshot) -> Alarm | None:
             "heater off at its supply.",
             "alarm",
         )
+    ending = {event.kind: event for event in _since_last_start(snapshot.events)}
+    if "unsafe" in ending and not status.engine_alive:
+        return Alarm("The rig may not be safe", status.reason, "alarm")
     if status.state == "tripped":
         happened, _, advice = status.reason.partition(". ")
         return Alarm(f"Tripped: {happened}", advice, "alarm")
-    warnings = snapshot.view.get("warnings", []) if status.engine_alive else []
-    if warnings:
-        happened, _, advice = warnings[0].partition(". ")
-        more = ["More are in the log."] if len(warnings) > _MOST_WARNINGS else []
-        rest = filter(None, [advice, *warnings[1:_MOST_WARNINGS], *more])
-        return Alarm(f"Warning: {happened}", "\n".join(rest), "warning")
+    if status.engine_alive:
+        return _warning(snapshot.view.get("warnings", []))
+    if "cooled" in ending and ending["cooled"].severity != "info":
+        return Alarm("", f"When the engine ended: {ending['cooled'].text}", "warning")
     return None
+
+
+def _since_last_start(events: Sequence[Event]) -> Iterator[Event]:
+    return takewhile(lambda event: event.kind != "start", reversed(events[-_ENDING_EVENTS:]))
+
+
+def _warning(warnings: list[str]) -> Alarm | None:
+    if not warnings:
+        return None
+    happened, _, advice = warnings[0].partition(". ")
+    more = ["More are in the log."] if len(warnings) > _MOST_WARNINGS else []
+    rest = filter(None, [advice, *warnings[1:_MOST_WARNINGS], *more])
+    return Alarm(f"Warning: {happened.removesuffix('.')}", "\n".join(rest), "warning")

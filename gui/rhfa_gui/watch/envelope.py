@@ -50,8 +50,8 @@ class Envelope:
         numbers = first_scan + np.arange(len(times))
         broken = np.isnan(values) | paused[:, None]
         new = Envelope(self.channels, 0.0, numbers, times, times, values, values, broken)
-        joined = {n: np.concatenate([getattr(self, n), getattr(new, n)]) for n in _ARRAYS}
-        return replace(self, **joined)
+        arrays = (np.concatenate([getattr(self, name), getattr(new, name)]) for name in _ARRAYS)
+        return Envelope(self.channels, self.width_s, *arrays)
 
     def thinned(self, most_bins: int) -> "Envelope":
         """Bins are a power of two wide, so they nest, and stay put while a plot scrolls."""

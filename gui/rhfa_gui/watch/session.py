@@ -1,6 +1,7 @@
 """One window's hold on one run: what the views read from, and send requests through."""
 
 from dataclasses import replace
+from datetime import timedelta
 
 from PyQt6.QtCore import QObject, QTimer, pyqtSignal
 
@@ -23,8 +24,7 @@ class Session(QObject):
     confirmed = pyqtSignal(str, arguments=["text"])
 
     def __init__(self, parent: QObject, reader: Reader, preferences: Preferences) -> None:
-        super().__init__()
-        self.setParent(parent)
+        QObject.__init__(self, parent)
         self.reader = reader
         self.run = reader.run
         self.snapshot = reader.snapshot
@@ -40,6 +40,12 @@ class Session(QObject):
     @property
     def restarting(self) -> bool:
         return self._starter.busy
+
+    def time_of_day(self, time_s: float) -> str:
+        """Empty for a simulated run, whose hours are not the clock's."""
+        if self.run.simulated:
+            return ""
+        return f"{(self.run.started_utc + timedelta(seconds=time_s)).astimezone():%a %d %b %H:%M}"
 
     def request(self, action: str, confirmation: str = "", **arguments: object) -> bool:
         """Sent from the window's thread: it is one tiny file, and Stop must stand in no queue."""

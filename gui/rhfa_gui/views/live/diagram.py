@@ -30,7 +30,7 @@ _FULL_GLOW_C = 900.0
 
 class Diagram(Sketch):
     def __init__(self, run: Run) -> None:
-        super().__init__(800, 484)
+        super().__init__(772, 474)
         self.setAccessibleName("Diagram of the rig")
         self._gases: list[str] = list(run.rig.gas_system.supply_outputs)
         self._snapshot: Snapshot | None = None
@@ -66,7 +66,7 @@ class _Drawing:
             stale = is_stale(self.snapshot)
             words = "⚠ STALE readings" if stale else "Last readings of the run"
             colour = self.colours.alarm if stale else self.colours.muted
-            self.pencil.text((792, 18), words, colour, 16, "right", bold=stale)
+            self.pencil.text((768, 18), words, colour, 16, "right", bold=stale)
 
     def labelled(self, at: Point, name: str, channel: str, unit: Unit, align: str = "left") -> None:
         self.pencil.text(at, name, self.colours.muted, 13, align)
@@ -93,6 +93,7 @@ class _Drawing:
         left = _AXIS - (_SAMPLE + _BORE) / 2
         pencil.text((left, _TOP + 28), "Sample", colours.text, 13, "centre")
         pencil.text((left, _BOTTOM + 2), "Powder", colours.muted, 13, "centre")
+        pencil.line((left + 22, 232), (_AXIS - _BORE, 232), colour=colours.muted, width=1)
         pencil.text((left, 232), "Bore", colours.text, 13, "centre")
         bore = CELSIUS.text(self.snapshot.reading("bore_k"))
         pencil.text((left, 252), bore, self.ink, 17, "centre", bold=True)
@@ -116,7 +117,7 @@ class _Drawing:
         for place, (channel, (name, radius)) in enumerate(_RADII.items()):
             y = _TOP + 56 + 82 * place
             self.pencil.disc((_AXIS + radius, y - 18), 4.5, self.ink, self.colours.card)
-            self.pencil.text((_AXIS + radius, y), name, self.colours.text, 13, "centre")
+            self.pencil.text((x_text, y), name, self.colours.text, 13, "centre")
             value = CELSIUS.text(self.snapshot.reading(channel))
             self.pencil.text((x_text, y + 21), value, self.ink, 17, "centre", bold=True)
 

@@ -32,7 +32,8 @@ class LogView(View):
         self.filter = QComboBox()
         self.filter.setAccessibleName("Events to show")
         self.filter.addItems(_FILTERS)
-        self.table = Table(["Run time", "Kind", "What happened"], numeric=(0,))
+        self.table = Table(["Run time", "Clock", "Kind", "What happened"], numeric=(0,))
+        self.table.setColumnHidden(1, session.run.simulated)
         self._whole_text = Label(wrap=True)
         self.note = Entry("Note", width=None)
         self.note.setMaxLength(_LONGEST_NOTE)
@@ -47,7 +48,7 @@ class LogView(View):
 
     def refresh(self, snapshot: Snapshot) -> None:
         wanted = _FILTERS[self.filter.currentText()]
-        fresh = [_row(event) for event in snapshot.events[self._seen :] if wanted(event)]
+        fresh = [self._row(event) for event in snapshot.events[self._seen :] if wanted(event)]
         self._seen = len(snapshot.events)
         if fresh:
             bar = self.table.verticalScrollBar()
@@ -76,10 +77,8 @@ class LogView(View):
         if text and self.session.request("note", "The note is recorded", text=text):
             self.note.clear()
 
-
-def _row(event: Event) -> Row:
-    tone: Tone = "text" if event.severity == "info" else event.severity
-    kind = f"{SIGNS.get(tone, '')} {sentence(event.kind)}".strip()
-    return Row(
-        [run_time(event.time_s), kind, event.text], "accent" if event.kind == "note" else tone
-    )
+    def _row(self, event: Event) -> Row:
+        tone: Tone = "text" if event.severity == "info" else event.severity
+        kind = f"{SIGNS.get(tone, '')} {sentence(event.kind)}".strip()
+        cells = [run_time(event.time_s), self.session.time_of_day(event.time_s), kind, event.text]
+        return Row(cells, "accent" if event.kind == "note" else tone)

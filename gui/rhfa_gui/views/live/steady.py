@@ -50,8 +50,8 @@ class SteadyView(View):
         self.skip = TwiceButton("Skip this step", lambda: session.request("skip", "Step skipped"))
         self._controls = scrolled(column(self._tolerance_card(), self._wait_card(), STRETCH))
         self._controls.setFixedWidth(ems(24))
-        below = row((Card("", (self.chart, 1)), 1), self._controls)
-        self.setLayout(column(Card("", self.verdict, self.table), (below, 1)))
+        criteria = column(Card("", self.verdict, self.table), (Card("", (self.chart, 1)), 1))
+        self.setLayout(row((criteria, 1), self._controls))
         self.table.picked.connect(self._plot)
 
     def _tolerance_card(self) -> Card:
@@ -64,18 +64,20 @@ class SteadyView(View):
 
     def _wait_card(self) -> Card:
         self.accept.setToolTip("They are flagged as forced, in the results and in the report.")
-        return Card("", self._deadline, self.extend, row(self.accept, self.skip, gap=6))
+        return Card("This step", self._deadline, self.extend, row(self.accept, self.skip, gap=6))
 
     def refresh(self, snapshot: Snapshot) -> None:
         view, status = snapshot.view, snapshot.status
         self._criteria = view.get("criteria", [])
-        holdup = _holdup(self._criteria)
+        holdup = _holdup(snapshot)
         self.table.set_rows([_row(c, c is holdup, snapshot.live) for c in self._criteria])
         self.table.fit_height()
         if not self._criteria:
             self.verdict.say("No level is being judged now", "muted")
         elif not snapshot.live:
             self.verdict.say("The criteria as they last stood", "muted")
+        elif view.get("phase") == "heat":
+            self.verdict.say("Going to the level. The wait for steady state follows")
         elif holdup:
             self.verdict.say(f"Waiting for: {caption(holdup['name']).lower()}", "warning")
         else:
@@ -95,7 +97,7 @@ class SteadyView(View):
     def _plot(self) -> None:
         """The chosen criterion, or else the one that holds things up."""
         chosen = [self._criteria[i] for i in self.table.chosen if i < len(self._criteria)]
-        criterion = next(iter(chosen), None) or _holdup(self._criteria) or self._heat_flow()
+        criterion = next(iter(chosen), None) or _holdup(self.session.snapshot) or self._heat_flow()
         name: str = criterion["name"]
         channel = _PLOTTED.get(name, name)
         if channel != self._plotted:
@@ -127,12 +129,13 @@ class SteadyView(View):
         self.session.request("extend", "Wait extended", hours=hours)
 
 
-def _holdup(criteria: list[Criterion]) -> Criterion | None:
+def _holdup(snapshot: Snapshot) -> Criterion | None:
     """The unsteady criterion that the engine expects to take longest."""
 
     def wait_s(criterion: Criterion) -> float:
         return float(criterion["time_left_s"]) if known(criterion.get("time_left_s")) else 0.0
 
+    criteria = [] if snapshot.view.get("phase") == "heat" else snapshot.view.get("criteria", [])
     return max((c for c in criteria if not c["steady"]), key=wait_s, default=None)
 
 

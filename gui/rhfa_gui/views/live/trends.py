@@ -2,11 +2,12 @@
 
 from functools import partial
 
-from PyQt6.QtWidgets import QCheckBox
+from PyQt6.QtGui import QAction
+from PyQt6.QtWidgets import QMenu, QPushButton
 
 from rhfa_gui.charts.chart import Chart
 from rhfa_gui.charts.panels import panels_for
-from rhfa_gui.kit.widgets import STRETCH, Button, Card, Line, column, row
+from rhfa_gui.kit.widgets import Button, Card, Line, column, row
 from rhfa_gui.views.base import View
 from rhfa_gui.watch.reader import Snapshot
 from rhfa_gui.watch.session import Session
@@ -24,18 +25,21 @@ class TrendsView(View):
         self._panels = panels_for(session.run.channels)
         self._preference = f"panels/{session.run.kind}"
         remembered = session.preferences.texts(self._preference)
-        self.choices = {panel.title: QCheckBox(panel.title) for panel in self._panels}
+        menu, chooser = QMenu(self), QPushButton("Plots")
+        chooser.setMenu(menu)
+        self.choices = {panel.title: QAction(panel.title, self) for panel in self._panels}
         for panel, choice in zip(self._panels, self.choices.values(), strict=True):
+            choice.setCheckable(True)
             choice.setChecked(panel.title in remembered if remembered else panel.shown)
             choice.toggled.connect(self._choose_panels)
+            menu.addAction(choice)
         self.lengths = {name: Button(name, partial(self._follow, name)) for name in _LENGTHS_S}
         for button in self.lengths.values():
             button.setCheckable(True)
         self.chart.let_go.connect(partial(self._mark, ""))
-        hint = Line("Drag to move, and turn the wheel to zoom.", "muted")
-        spans = row(*self.lengths.values(), (hint, 1), gap=6)
-        choices = row(*self.choices.values(), STRETCH, gap=8)
-        self.setLayout(column(Card("", spans, (self.chart, 1), choices)))
+        hint = Line("  Drag to move, and turn the wheel to zoom.", "muted")
+        spans = row(*self.lengths.values(), (hint, 1), chooser, gap=6)
+        self.setLayout(column(Card("", spans, (self.chart, 1))))
         self._mark("Whole run")
         self._choose_panels()
 

@@ -8,7 +8,7 @@ import numpy as np
 from rhfa_gui.kit.plots import Legend, Plot
 from rhfa_gui.kit.table import Table
 from rhfa_gui.kit.theme import theme
-from rhfa_gui.kit.widgets import Card, Label, Tabs, column, holder, row
+from rhfa_gui.kit.widgets import Card, Label, Tabs, column, ems, holder, row
 from rhfa_gui.views.results import digest
 from rhfa_gui.views.results.correcting import Points, Radii
 from rhfa_gui.views.results.evaluated import EvaluatedView
@@ -18,7 +18,7 @@ from rhfa_gui.watch.session import Session
 if TYPE_CHECKING:
     from rhfa_daq.results import Results
 
-_SYMBOLS = "ostdph"
+_SYMBOLS, _MARKS = ("o", "s", "t1", "d", "t", "star"), "●■▲◆▼★"
 
 
 class CurvesView(EvaluatedView[digest.Curves]):
@@ -41,7 +41,9 @@ class CurvesView(EvaluatedView[digest.Curves]):
         values = holder(column((self.values, 1), about))
         self.tabs = Tabs({"Curves": values, "Points": self.points, "Radii": self.radii})
         plots = Card("", self._legend, (self._curves, 5), (self._residuals, 2), self._remark)
-        body = row((plots, 11), (Card("", (self.tabs, 1)), 10))
+        tables = Card("", (self.tabs, 1))
+        tables.setFixedWidth(ems(40))
+        body = row((plots, 1), tables)
         self.setLayout(column(self.trouble, row((self.publishing, 1), self._checks), (body, 1)))
 
     def digester(self) -> "Callable[[Results], digest.Curves]":
@@ -81,4 +83,4 @@ class CurvesView(EvaluatedView[digest.Curves]):
                 self._residuals.dots(
                     middle_c[fitted], series.residual_percent[fitted], colour, symbol
                 )
-        self._legend.name((s.label, theme().nth(index)) for index, s in enumerate(all_series))
+        self._legend.name(((s.label, theme().nth(i)) for i, s in enumerate(all_series)), _MARKS)

@@ -1,0 +1,117 @@
+"""The latest shot with its model and residuals, the table of shots, and the curves so far."""
+
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+from rhfa_daq.record import Run
+from rhfa_daq.settings.section import ZERO_C
+from rhfa_gui.kit.background import Worker
+from rhfa_gui.kit.numbers import NOTHING, caption, known
+from rhfa_gui.kit.table import Row, Table
+from rhfa_gui.kit.widgets import Banner, Card, Line, Tabs, TwiceButton, column, ems, holder, row
+from rhfa_gui.views.base import View
+from rhfa_gui.views.flash.plots import ShotPlot, TemperaturePlot
+from rhfa_gui.views.live.sequence import SequenceCard
+from rhfa_gui.views.results.publishing import Publishing
+from rhfa_gui.watch.reader import Snapshot
+from rhfa_gui.watch.session import Session
+
+if TYPE_CHECKING:
+    from rhfa_gui.views.flash.digest import Digest, Digester, ShownShot
+
+_MM2_PER_M2 = 1e6
+
+
+@lru_cache(maxsize=1)
+def _digester(run: Run, edited: object) -> "Digester":
+    from rhfa_gui.views.flash.digest import Digester  # scipy, which the window must not await
+
+    return Digester(run)
+
+
+class FlashView(View):
+    title = "Shots"
+    kinds = ("flash",)
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.shown: Digest | None = None
+        self._version: object = None
+        self._drawn: object = None
+        self._worker = Worker(self, self._failed)
+        self.trouble = Banner()
+        self.publishing = Publishing(session)
+        self.shot = ShotPlot()
+        self.diffusivity = TemperaturePlot("Diffusivity, mm²/s", _MM2_PER_M2)
+        self.conductivity = TemperaturePlot("Conductivity, W/(m K)", 1.0)
+        self.tabs = Tabs(
+            {"Shot": self.shot, "Diffusivity": self.diffusivity, "Conductivity": self.conductivity}
+        )
+        self.table = Table(["No.", "In", "°C", "a ± u, mm²/s", "Model"], numeric=(0, 2, 3))
+        self.table.picked.connect(self._draw_shot)
+        self.sequence = SequenceCard()
+        self.holdup = Line(tone="muted")
+        self.accept = TwiceButton(
+            "Take the shots now", lambda: session.request("accept", "Taking flagged shots")
+        )
+        self.skip = TwiceButton("Skip this step", lambda: session.request("skip", "Step skipped"))
+        self._controls = holder(row((self.holdup, 1), self.accept, self.skip, gap=6))
+        side = holder(column((Card("", (self.table, 1)), 3), (self.sequence, 2)))
+        side.setFixedWidth(ems(36))
+        body = row((Card("", (self.tabs, 1)), 1), side)
+        top = row((self.publishing, 1), (self._controls, 1))
+        self.setLayout(column(self.trouble, top, (body, 1)))
+
+    def refresh(self, snapshot: Snapshot) -> None:
+        self.sequence.refresh(snapshot)
+        self._controls.setVisible(snapshot.live and snapshot.status.state in ("running", "paused"))
+        holding = [each for each in snapshot.view.get("criteria", []) if not each["steady"]]
+        self.holdup.setText("; ".join(f"{caption(c['name'])}: {c['reason']}" for c in holding))
+        if self._version != (version := (snapshot.status.points, snapshot.edited)):
+            self._version = version
+            self._evaluate_more()
+
+    def _evaluate_more(self) -> None:
+        run, edited = self.session.run, self.session.snapshot.edited
+        self._worker.submit(lambda: _digester(run, edited).advance(), self._present)
+
+    def _failed(self, reason: str) -> None:
+        self.trouble.say("These results are not up to date", reason, "warning")
+
+    def _present(self, digest: "Digest") -> None:
+        is_longer = len(digest.shots) > len(self.table.rows)
+        self.shown = digest
+        self.trouble.hide()
+        self.table.set_rows([_row(number, shot) for number, shot in enumerate(digest.shots, 1)])
+        if is_longer and not self.table.chosen:
+            self.table.reveal(len(digest.shots) - 1)
+        self._draw_shot()
+        self.diffusivity.draw(digest.diffusivity)
+        if digest.conductivity:
+            self.conductivity.draw(digest.conductivity, digest.doubt)
+        else:
+            self.conductivity.remark.setText(
+                "Give density_kg_m3 and heat_capacity_j_kgk in the run's corrections.toml."
+            )
+        if not digest.complete:
+            self._evaluate_more()
+
+    def _draw_shot(self) -> None:
+        """The chosen shot, or else the latest. One that is drawn already keeps its zoom."""
+        if self.shown and self.shown.shots:
+            index = next(iter(self.table.chosen), len(self.shown.shots) - 1)
+            shot = self.shown.shots[index]
+            if self._drawn is None or self._drawn is not shot.result:
+                self._drawn = shot.result
+                self.shot.draw(index + 1, shot)
+
+
+def _row(number: int, shot: "ShownShot") -> Row:
+    if shot.result is None:
+        return Row([str(number), "", "", "…", ""], "muted")
+    found, kelvin = shot.result.evaluation, shot.result.temperature_k
+    place = [str(number), shot.result.atmosphere, f"{kelvin - ZERO_C:.1f}" * known(kelvin)]
+    if not found.usable:
+        return Row([*place, NOTHING, found.reason.partition(":")[0]], "warning")
+    value = f"{found.diffusivity_m2_s * _MM2_PER_M2:#.4g} ± {found.u_m2_s * _MM2_PER_M2:#.2g}"
+    return Row([*place, value, found.model])

@@ -2,10 +2,12 @@
 
 import math
 import re
+from collections.abc import Sequence
 
 from markupsafe import Markup
 
 from rhfa_analysis.conductivity import Uncertain, rounded
+from rhfa_daq.results.summary import law_text
 from rhfa_daq.settings.section import ZERO_C
 
 _RAISED = str.maketrans("0123456789−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
@@ -35,6 +37,15 @@ def plus_minus(value: Uncertain, factor: float = 1.0) -> str:
     if power:
         return _typeset(f"({digits} ± {u.partition('e')[0]})e{power}")
     return _typeset(f"{best} ± {u}")
+
+
+def chemical(text: str) -> str:
+    """Our own text, such as a curve's label, with N2 as a chemist writes it."""
+    return re.sub(r"\bN2\b", "N₂", text)
+
+
+def law(powers: Sequence[float]) -> Markup:
+    return symbols("*λ* = " + re.sub(r"[a-zT]", r"*\g<0>*", law_text(powers)))
 
 
 def symbols(text: str) -> Markup:

@@ -28,12 +28,12 @@ REPORT = "report.html"
 SECTIONS: dict[str, list[Callable[[Page], str]]] = {
     "radial": [
         conductivity.summary,
-        conductivity.checks,
         conductivity.curves,
+        conductivity.checks,
         conductivity.differences,
-        conductivity.law,
-        prediction.prediction,
+        conductivity.fitted_law,
         uncertainty.budgets,
+        prediction.prediction,
         apparatus.method,
         apparatus.sample,
         apparatus.rig,

@@ -66,6 +66,10 @@ class Setup:
             table[name] = table.get(name, {}) | change.model_dump(exclude_none=True)
         self.calibrations = validate(_RigPart, {"calibrations": table}, source).calibrations
 
+    def assumed(self) -> list[str]:
+        """The calibrations that still have the program's defaults."""
+        return [name for name, entry in Calibrations() if getattr(self.calibrations, name) == entry]
+
     def changes(self) -> list[str]:
         """Each correction as a sentence."""
         given, before, lines = self.corrections, self.campaign.sample, []

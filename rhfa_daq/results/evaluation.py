@@ -78,7 +78,7 @@ def evaluate(
     curves = fits.fit_levels(levels, powers)
     ended = run.started_utc + timedelta(seconds=points[-1].raw.end_s if points else 0.0)
     day = ended.date()
-    checks = run_checks(Evidence(setup, measurement, points, levels, curves, day))
+    checks = run_checks(Evidence(setup, measurement, points, levels, curves, day, run.simulated))
     return Results(
         run, setup, powers, day, tuple(points), tuple(levels), tuple(curves), tuple(checks)
     )

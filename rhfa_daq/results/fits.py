@@ -122,5 +122,6 @@ def _round_values(low: float, high: float, most: int) -> list[float]:
         return [float(low)]
     decade = 10.0 ** math.floor(math.log10((high - low) / most))
     step = next(decade * size for size in (1, 2, 5, 10) if (high - low) / (decade * size) < most)
-    counts = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
+    slack = 1e-3 * (high - low)  # as `Curve.extrapolates` grants
+    counts = range(math.ceil((low - slack) / step), math.floor((high + slack) / step) + 1)
     return [round(count * step, 9) for count in counts]

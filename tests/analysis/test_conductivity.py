@@ -78,7 +78,7 @@ def test_exact_means_give_a_strongly_bent_law_back(fit):
     assert curve.values(t_k) == pytest.approx(bent(t_k), rel=1e-9)
     assert [c.x for c in curve.coefficients] == pytest.approx([2e-3, 40, 3e-10], rel=1e-7)
     assert curve.range_k == (300, 1400)
-    assert [curve.extrapolates(t) for t in (299, 300, 1400, 1401)] == [True, False, False, True]
+    assert [curve.extrapolates(t) for t in (298, 300, 1400, 1402)] == [True, False, False, True]
 
 
 @given(

@@ -53,7 +53,10 @@ class Curve:
         return values - reach, values + reach
 
     def extrapolates(self, t_k: float) -> bool:
-        return not self.range_k[0] - 1e-6 <= t_k <= self.range_k[1] + 1e-6
+        """A thousandth of the range is granted, so that a level held at 649.9 °C covers 650."""
+        low_k, high_k = self.range_k
+        slack_k = 1e-3 * (high_k - low_k) + 1e-6
+        return not low_k - slack_k <= t_k <= high_k + slack_k
 
     def parts(self, t_k: float) -> dict[str, Uncertain]:
         """Each term of the sum. Only their total is measured, so read them apart with care."""

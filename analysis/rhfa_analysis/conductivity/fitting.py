@@ -74,9 +74,10 @@ def fit_layers(layers: Sequence[Layer], powers: Sequence[float] = DEFAULT_POWERS
     excess = _excess_scatter(lambda scatter: estimator(design, scatter)[1], dof)
     weighting = max(excess, _LAW_TOLERANCE)
     narrow = estimator(design, weighting)[0]
+    misfits = _estimated_errors((excess * scale).tolist(), dof, "lack of fit")
     means = [
-        value + (e - e.x) + error(excess * size, "lack of fit", max(dof, 1))
-        for value, e, size in zip(measured.tolist(), errors, scale.tolist(), strict=True)
+        value + (e - e.x) + misfit
+        for value, e, misfit in zip(measured.tolist(), errors, misfits, strict=True)
     ]
     form = {}
     if spare and _can_tell_apart(wider):
@@ -155,7 +156,14 @@ def _noise(count: int, scatter: float, dof: int, stated: bool) -> list[Uncertain
         return [error(1.0, "stated uncertainty") for _ in range(count)]
     if dof == 0:
         return [unknown_error("scatter") for _ in range(count)]
-    return list(multiple_ureal([0.0] * count, [scatter] * count, dof, ["scatter"] * count))
+    return _estimated_errors([scatter] * count, dof, "scatter")
+
+
+def _estimated_errors(sizes: list[float], dof: int, source: str) -> list[Uncertain]:
+    """Their sizes come from one estimate, so together they have only its degrees of freedom."""
+    if not any(sizes):
+        return [error(0.0, source) for _ in sizes]
+    return list(multiple_ureal([0.0] * len(sizes), sizes, dof, [source] * len(sizes)))
 
 
 def _spare_spans(hot_k: Array, cold_k: Array, powers: Sequence[float]) -> bool:

@@ -2,10 +2,9 @@
 
 from markupsafe import Markup
 
+from rhfa_analysis.conductivity import error
 from rhfa_daq.report.page import Page
-from rhfa_daq.report.wording import number
-from rhfa_daq.results.summary import law_text
-from rhfa_daq.settings.calibrations import Calibrations
+from rhfa_daq.report.wording import law, plus_minus
 
 _CALIBRATIONS = {
     "metering_length_mm": ("Metering length", "mm"),
@@ -28,7 +27,7 @@ _CALIBRATIONS = {
 
 def method(page: Page) -> str:
     results = page.results
-    text = page.render("method.html", setup=results.setup, law=law_text(results.powers))
+    text = page.render("method.html", setup=results.setup, law=law(results.powers))
     return page.section("Method", text)
 
 
@@ -80,19 +79,18 @@ def instruments(page: Page) -> Markup:
 
 
 def _calibrations(page: Page) -> Markup:
-    setup, defaults, rows = page.results.setup, Calibrations(), []
+    setup, rows = page.results.setup, []
     for key, entry in setup.calibrations:
         name, unit = _CALIBRATIONS.get(key, (key, ""))
         remarks = {
             "corrected": key in setup.corrections.calibrations,
-            "assumed": entry == getattr(defaults, key),
+            "assumed": key in setup.assumed(),
             "overdue": entry.due is not None and entry.due < page.results.measured_on,
         }
         rows.append(
             [
                 name,
-                number(entry.value, "g"),
-                number(entry.u, "g"),
+                plus_minus(entry.value + error(entry.u, key)) if entry.u else f"{entry.value:g}",
                 unit,
                 str(entry.due or "–"),
                 ", ".join(remark for remark, holds in remarks.items() if holds),
@@ -102,5 +100,5 @@ def _calibrations(page: Page) -> Markup:
         "Calibrations, with their standard uncertainties. One that is marked “assumed” still has "
         "the program's default, which was not measured on any rig."
     )
-    headings = ["Quantity", "Value", "Uncertainty", "Unit", "Due", ""]
-    return page.table(caption, headings, rows, words=(0, 3, 4, 5))
+    headings = ["Quantity", "Value", "Unit", "Due", ""]
+    return page.table(caption, headings, rows, words=(0, 2, 3, 4))

@@ -7,10 +7,19 @@ from matplotlib.axes import Axes
 from rhfa_analysis.conductivity import Curve
 from rhfa_daq.report import figures
 from rhfa_daq.report.page import Page
-from rhfa_daq.report.wording import LAMBDA_UNIT, celsius, hours, number, plus_minus, symbols
+from rhfa_daq.report.wording import (
+    LAMBDA_UNIT,
+    celsius,
+    chemical,
+    hours,
+    law,
+    number,
+    plus_minus,
+    symbols,
+)
 from rhfa_daq.results import EvaluatedPoint, Fit
 from rhfa_daq.results.fits import fitted
-from rhfa_daq.results.summary import law_text, letter
+from rhfa_daq.results.summary import letter
 from rhfa_daq.settings.section import M3_S_PER_L_H, PA_PER_MBAR, ZERO_C
 
 _COLUMNS_A_TABLE = 4
@@ -19,11 +28,17 @@ _COLUMNS_A_TABLE = 4
 def summary(page: Page) -> str:
     results, t_k = page.results, page.results.reference_k
     values = [
-        (fit.label, plus_minus(curve.at(t_k), curve.coverage_factor), curve.extrapolates(t_k))
+        (
+            chemical(fit.label),
+            plus_minus(curve.at(t_k), curve.coverage_factor),
+            curve.extrapolates(t_k),
+        )
         for fit, curve in fitted(results.fits)
     ]
+    pressures_mbar = {(fit.pressure_pa or 0.0) / PA_PER_MBAR for fit in results.fits}
     text = page.render(
         "summary.html",
+        pressure=f" and {min(pressures_mbar):g} mbar" if len(pressures_mbar) == 1 else "",
         values=values,
         at_c=celsius(t_k, "g"),
         used=sum(not point.left_out for point in results.points),
@@ -32,7 +47,7 @@ def summary(page: Page) -> str:
 
 
 def checks(page: Page) -> str:
-    found = page.results.checks
+    found = [(check.ok, chemical(check.text)) for check in page.results.checks]
     return page.section("Checks", page.render("checks.html", checks=found)) if found else ""
 
 
@@ -51,8 +66,8 @@ def curves(page: Page) -> str:
     caption = (
         "True conductivity, with its 95 % interval as a band. Markers are the mean conductivities "
         "of the inner (filled) and outer (open) layer, at the middle of the span that their bar "
-        "shows. A mean lies off a bent curve; the residuals hold it against the curve's own mean "
-        "over that span."
+        "shows. Where the curve bends, a mean lies beside it; the residuals hold it against the "
+        "curve's own mean over that span."
     )
     have_curves = fitted(fits)
     tables = [
@@ -69,7 +84,7 @@ def _draw_fit(above: Axes, below: Axes, fit: Fit, series: int) -> None:
         t_k = np.linspace(*fit.curve.range_k, 80)
         above.fill_between(t_k - ZERO_C, *fit.curve.band(t_k), color=colour, alpha=0.18, lw=0)
         above.plot(t_k - ZERO_C, fit.curve.values(t_k), color=colour, ls=dashes)
-    above.plot([], [], color=colour, marker=marker, ls=dashes, label=fit.label)
+    above.plot([], [], color=colour, marker=marker, ls=dashes, label=chemical(fit.label))
     halves = any(span.layer != "combined" for span in fit.spans)
     for layer, face in (("inner" if halves else "combined", colour), ("outer", "white")):
         rows = [
@@ -88,7 +103,7 @@ def _curve_table(page: Page, fits: list[tuple[Fit, Curve]]) -> Markup:
         [
             celsius(t_k, "g"),
             *(
-                plus_minus(curve.at(t_k), curve.coverage_factor) + " *" * curve.extrapolates(t_k)
+                "* " * curve.extrapolates(t_k) + plus_minus(curve.at(t_k), curve.coverage_factor)
                 for _, curve in fits
             ),
         ]
@@ -99,9 +114,9 @@ def _curve_table(page: Page, fits: list[tuple[Fit, Curve]]) -> Markup:
         f"True conductivity in {LAMBDA_UNIT}, with its expanded uncertainty for 95 % "
         f"(*k* = {' to '.join(dict.fromkeys((factors[0], factors[-1])))})."
     )
-    if any(cell.endswith("*") for row in rows for cell in row):
+    if any(cell.startswith("*") for row in rows for cell in row):
         caption += " A star marks a value extrapolated beyond the measured range."
-    headings = [symbols("*T* in °C"), *(fit.label for fit, _ in fits)]
+    headings = [symbols("*T* in °C"), *(chemical(fit.label) for fit, _ in fits)]
     return page.table(caption, headings, rows, words=())
 
 
@@ -109,7 +124,8 @@ def differences(page: Page) -> str:
     t_k = page.results.reference_k
     rows = [
         [
-            f"{found.second.label} − {found.first.label}" + " (extrapolated)" * found.extrapolated,
+            chemical(f"{found.second.label} − {found.first.label}")
+            + " (extrapolated)" * found.extrapolated,
             plus_minus(found.value),
             number(found.u_independent, "#.2g"),
         ]
@@ -130,7 +146,7 @@ def differences(page: Page) -> str:
     )
 
 
-def law(page: Page) -> str:
+def fitted_law(page: Page) -> str:
     results, t_k = page.results, page.results.reference_k
     fits = fitted(results.fits)
     if not fits:
@@ -138,16 +154,16 @@ def law(page: Page) -> str:
     names = [letter(index) for index in range(len(results.powers))]
     pairs = [(i, j) for i in range(len(names)) for j in range(i + 1, len(names))]
     coefficients = page.table(
-        symbols(
-            f"Coefficients of *λ* = {law_text(results.powers)}, for *T* in K and *λ* in "
-            f"{LAMBDA_UNIT}. They keep more digits than their uncertainties warrant, because "
-            "their errors largely cancel in the sum."
+        Markup("Coefficients of {}").format(law(results.powers))
+        + symbols(
+            f", for *T* in K and *λ* in {LAMBDA_UNIT}. They keep more digits than their "
+            "uncertainties warrant, so that the curve can be worked out from them."
         ),
         ["Curve", *(symbols(f"*{name}*") for name in names), "Range in °C", symbols("*χ*²/*ν*")],
         [
             [
-                fit.label,
-                *(number(coefficient.x, ".4e") for coefficient in curve.coefficients),
+                chemical(fit.label),
+                *(number(coefficient.x, "#.6g") for coefficient in curve.coefficients),
                 " to ".join(map(celsius, curve.range_k)),
                 f"{curve.chi_squared:.1f}/{curve.dof}",
             ]
@@ -163,9 +179,9 @@ def law(page: Page) -> str:
         ],
         [
             [
-                fit.label,
-                *(number(value, ".3e") for value in u),
-                *(number(_correlation(curve, i, j), ".5f") for i, j in pairs),
+                chemical(fit.label),
+                *(number(value, "#.4g") for value in u),
+                *(number(_correlation(curve, i, j), ".4f") for i, j in pairs),
             ]
             for fit, curve in fits
             for u in [[coefficient.u for coefficient in curve.coefficients]]
@@ -174,7 +190,7 @@ def law(page: Page) -> str:
     terms = page.table(
         f"The terms at {celsius(t_k, 'g')} °C in {LAMBDA_UNIT}, with standard uncertainties.",
         ["Curve", *(name[0].upper() + name[1:] for name in fits[0][1].parts(t_k))],
-        [[fit.label, *map(plus_minus, curve.parts(t_k).values())] for fit, curve in fits],
+        [[chemical(fit.label), *map(plus_minus, curve.parts(t_k).values())] for fit, curve in fits],
     )
     caution = (
         "Only the sum is measured. The law takes gas conduction, solid conduction and radiation "
@@ -193,13 +209,13 @@ def _correlation(curve: Curve, i: int, j: int) -> float | None:
 def layers(page: Page) -> str:
     rows = [
         [
-            fit.label,
+            chemical(fit.label),
             celsius(level.step.level_k),
             name,
             *(celsius(t_k, ".1f") for t_k in layer.span_k),
             plus_minus(level.heat_flow_w),
             plus_minus(layer.conductivity),
-            number(100 * next(residuals), "+z.2f"),
+            number(100 * next(residuals), "z.2f"),
         ]
         for fit in page.results.fits
         for residuals in [(span.residual for span in fit.spans)]
@@ -237,7 +253,7 @@ def _point_row(point: EvaluatedPoint) -> list[str]:
     return [
         str(point.number),
         hours(raw.end_s),
-        raw.gas,
+        chemical(raw.gas),
         number(raw.pressure_pa / PA_PER_MBAR, ".0f"),
         celsius(raw.level_k),
         number(heat.flow_m3_s / M3_S_PER_L_H if heat else None, ".3f"),

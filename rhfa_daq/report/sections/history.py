@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from rhfa_daq.record import Event
 from rhfa_daq.report import figures
 from rhfa_daq.report.page import Page
-from rhfa_daq.report.wording import hours, number
+from rhfa_daq.report.wording import chemical, hours, number
 from rhfa_daq.settings.section import PA_PER_MBAR, ZERO_C
 
 _RADII = {"bore_k": "bore", "inner_k": "inner", "middle_k": "middle", "outer_k": "outer"}
@@ -23,7 +23,7 @@ def temperatures(page: Page) -> str:
         return ""
     scans = page.run.scans(channels=[*_RADII, "heater_power_w", "heat_flow_w", "pressure_pa"])
     time_h, values = scans.time_s / 3600, scans.values
-    figure, (hot, heater, heat, pressure) = figures.panels(2.2, 0.9, 1.1, 0.9)
+    figure, (hot, heater, heat, pressure) = figures.panels(2.3, 1.0, 1.1, 1.1)
     for series, (channel, name) in enumerate(_RADII.items()):
         _trace(hot, time_h, values[channel] - ZERO_C, series, name)
     _trace(heater, time_h, values["heater_power_w"])
@@ -36,7 +36,7 @@ def temperatures(page: Page) -> str:
     hot.legend(loc="upper left", ncols=len(_RADII), bbox_to_anchor=(0, 0.94))
     heater.set_ylabel("Heater in W")
     heat.set_ylabel("Heat flow in W")
-    pressure.set(xlabel="Time in h", ylabel="p in mbar", xlim=(time_h[0], time_h[-1]))
+    pressure.set(xlabel="Time in h", ylabel="Pressure in mbar", xlim=(time_h[0], time_h[-1]))
     _name_gases(hot, page.events, scans.time_s[-1])
     caption = (
         "The sample's temperatures (that of the bore is extrapolated), the heater's power, the "
@@ -67,7 +67,11 @@ def _name_gases(axes: Axes, events: list[Event], end_s: float) -> None:
         left, right = edges_h[index : index + 2]
         if index % 2:
             axes.axvspan(left, right, color="0.94", lw=0, zorder=0)
-        middle, gas, on_top = (left + right) / 2, event.data["gas"], axes.get_xaxis_transform()
+        middle, gas, on_top = (
+            (left + right) / 2,
+            chemical(event.data["gas"]),
+            axes.get_xaxis_transform(),
+        )
         axes.text(middle, 0.975, gas, transform=on_top, ha="center", va="top", weight="bold")
 
 

@@ -7,7 +7,7 @@ from markupsafe import Markup
 
 from rhfa_daq.report import figures
 from rhfa_daq.report.page import Page
-from rhfa_daq.report.wording import celsius, hours, number
+from rhfa_daq.report.wording import celsius, chemical, hours, number, symbols
 from rhfa_daq.results import Level
 from rhfa_daq.results.measurement import RINGS
 
@@ -16,7 +16,7 @@ _SHOWN_S, _BIN_S = 3 * 3600.0, 180.0
 
 def evidence(page: Page) -> str:
     fits, steady = page.results.fits, page.results.setup.campaign.steady
-    rows = [[fit.label, *_level_row(level)] for fit in fits for level in fit.levels]
+    rows = [[chemical(fit.label), *_level_row(level)] for fit in fits for level in fit.levels]
     if not rows:
         return ""
     rule = (
@@ -30,8 +30,8 @@ def evidence(page: Page) -> str:
         f"{steady.heat_flow_percent:g} % for the heat flow, and allowed each guard an axial leak "
         f"of {steady.imbalance_percent:g} %. Any change by the operator is among the events."
     )
-    headings = ["Curve", "Level in °C", "First point in h", "Points", "Drift of T in K"]
-    headings += ["Drift of Q in %", "Guard leak in %", "Verdict"]
+    headings = ["Curve", "Level in °C", "First point in h", "Points", symbols("Drift of *T* in K")]
+    headings += [symbols("Drift of *Q* in %"), "Guard leak in %", "Verdict"]
     caption = "The largest bounds on the remaining drift among each level's points."
     table = page.table(caption, headings, rows, words=(0, 7))
     return page.section("Steady state", text, _approach(page), table)
@@ -61,22 +61,26 @@ def _approach(page: Page) -> Markup | str:
     if not page.status.scans:
         return ""
     scans = page.run.scans(channels=["heat_flow_w"])
+    tolerance = page.results.setup.campaign.steady.heat_flow_percent
+    reach = 8 * tolerance
     figure, (axes,) = figures.panels(2.2)
     for series, fit in enumerate(page.results.fits):
         dashes, colour = figures.dashes(series), figures.colour(series)
-        axes.plot([], [], dashes, color=colour, label=fit.label)
+        axes.plot([], [], dashes, color=colour, label=chemical(fit.label))
         for level in fit.levels:
             start_s, end_s = level.points[0].raw.start_s, level.points[-1].raw.end_s
             final_w = np.mean([p.raw.means.get("heat_flow_w", math.nan) for p in level.points])
             span = slice(*np.searchsorted(scans.time_s, [start_s - _SHOWN_S, end_s]))
             time_s, heat_w = _binned(scans.time_s[span], scans.values["heat_flow_w"][span])
             percent = 100 * (heat_w / final_w - 1)
-            axes.plot((time_s - start_s) / 3600, percent, dashes, color=colour, lw=0.8)
-    tolerance = page.results.setup.campaign.steady.heat_flow_percent
+            # From where it last entered the picture: a ramp's swings would only hatch it.
+            first = np.flatnonzero((np.abs(percent) > reach) & (time_s < start_s)).max(initial=0)
+            time_h = (time_s[first:] - start_s) / 3600
+            axes.plot(time_h, percent[first:], dashes, color=colour, lw=0.8)
     axes.axhspan(-tolerance, tolerance, color="0.9", lw=0, zorder=0)
     axes.axvline(0, color="0.5", lw=0.6)
     axes.set(xlabel="Time from the level's first point in h", ylabel="Heat flow deviation in %")
-    axes.set_ylim(-8 * tolerance, 8 * tolerance)
+    axes.set_ylim(-reach, reach)
     axes.legend(loc="upper right", ncols=1 + len(page.results.fits) // 5)
     caption = (
         f"The heat flow's approach to the mean of each level's points, as {_BIN_S / 60:g} min "

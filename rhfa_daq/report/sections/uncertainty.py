@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from rhfa_analysis.conductivity import budget
 from rhfa_daq.report import figures
 from rhfa_daq.report.page import Page
-from rhfa_daq.report.wording import celsius, number
+from rhfa_daq.report.wording import celsius, chemical, number
 from rhfa_daq.results.fits import fitted
 
 _COLUMNS_A_TABLE = 6
@@ -14,7 +14,7 @@ _COLUMNS_A_TABLE = 6
 
 def budgets(page: Page) -> str:
     t_k = page.results.reference_k
-    values = {fit.label: curve.at(t_k) for fit, curve in fitted(page.results.fits)}
+    values = {chemical(fit.label): curve.at(t_k) for fit, curve in fitted(page.results.fits)}
     percents = {
         label: {source: 100 * u / abs(value.x) for source, u in budget(value).items()}
         for label, value in values.items()

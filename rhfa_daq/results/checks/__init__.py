@@ -7,6 +7,7 @@ from rhfa_daq.results.checks.sample import fits_are_sound
 __all__ = ["Check", "Evidence", "fits_are_sound", "run_checks"]
 
 _ON_LEVELS = (
+    records.calibrations_are_own,
     sample.thermocouples_agree,
     sample.layers_agree,
     water.flow_dependence,

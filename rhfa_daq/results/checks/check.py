@@ -29,6 +29,7 @@ class Evidence:
     levels: Sequence[Level]
     fits: Sequence[Fit]
     measured_on: date
+    simulated: bool
 
     def place(self, level: Level) -> str:
         step, several = level.step, len(self.setup.campaign.sequence.pressures_mbar) > 1

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from rhfa_daq.results.checks.check import Check, Evidence, numbered
 
 _LEAST_PURITY = 0.995
+_SCALES = ("metering_length_mm", "thermopile_uv_k", "room_w_k")
 _NEEDED = {
     "room_k": "the room's temperature",
     "lower_imbalance_v": "the lower guard's imbalance",
@@ -25,6 +26,17 @@ def calibrations_in_date(evidence: Evidence) -> Iterator[Check]:
         yield Check("calibration dates", False, text)
     elif dues:
         yield Check("calibration dates", True, "No calibration that has a due date was overdue.")
+
+
+def calibrations_are_own(evidence: Evidence) -> Iterator[Check]:
+    """The defaults are true of the twin, and of no real rig."""
+    assumed = [name for name in evidence.setup.assumed() if name in _SCALES]
+    if assumed and not evidence.simulated:
+        text = (
+            f"The result depends directly on {', '.join(assumed)}, for which the rig file "
+            "still has assumed defaults. Give this rig's own values in corrections.toml."
+        )
+        yield Check("assumed calibrations", False, text)
 
 
 def points_are_sound(evidence: Evidence) -> Iterator[Check]:

@@ -41,7 +41,8 @@ def thermocouples_agree(evidence: Evidence) -> Iterator[Check]:
             )
             yield Check("thermocouples", False, text)
     if largest_mm is not None and not failed:
-        text = f"The thermocouples on each radius agree, as if placed within {largest_mm:.2f} mm."
+        within_mm = max(largest_mm, 0.01)
+        text = f"The thermocouples on each radius agree, as if placed within {within_mm:.2f} mm."
         yield Check("thermocouples", True, text)
 
 
@@ -80,7 +81,7 @@ def layers_agree(evidence: Evidence) -> Iterator[Check]:
     ok = abs(gap.x) <= max(SIGNIFICANT * gap.u, _LEAST_LAYER_GAP)
     text = (
         f"The inner and outer layers {'agree' if ok else 'disagree'}: allowing for their "
-        f"temperatures, the inner one reads {100 * gap.x:+.1f} % against the outer, and the "
+        f"temperatures, the inner one reads {100 * gap.x:+z.1f} % against the outer, and the "
         f"uncertainties explain {100 * gap.u:.1f} %."
     )
     cure = " Suspect the radii first, then axial heat loss, a crack or an uneven sample."

@@ -93,3 +93,9 @@ def test_a_calibration_is_overdue_by_the_runs_date_not_by_today(steady_run, due,
 def test_a_fit_that_turns_negative_is_named(steady_run):
     results = evaluate(steady_run(), powers=(-10, -9, -8))
     assert any("turns negative" in warning for warning in results.warnings)
+
+
+def test_a_real_rig_is_warned_of_default_calibrations(steady_run):
+    run = steady_run(calibrations={"thermopile_uv_k": {"value": 396.0, "u": 1.5}})
+    run.simulated = False
+    assert "on metering_length_mm, room_w_k, for" in failures(run)["assumed calibrations"]

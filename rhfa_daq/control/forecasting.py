@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rhfa_daq.control.model import WATER_K, Model, Unknown
-from rhfa_daq.control.modes import BORE, NODES
+from rhfa_daq.control.modes import BORE, INNER, MIDDLE, NODES
 from rhfa_daq.control.regulator import LEARNING_S, Regulator
 from rhfa_daq.control.rehearsal import rehearse
 from rhfa_daq.control.steering import Limits
@@ -65,8 +65,11 @@ def forecast(
 
 
 def expected_bore_k(level_k: float, sample: Sample) -> float:
-    """The bore at this level in nitrogen, by the model before any run."""
-    return float(Model(sample).settle(level_k, np.zeros(len(Unknown)))[BORE])
+    """The bore as the engine will estimate it, straight in ln r, on the model before any run."""
+    model = Model(sample)
+    t_k, x = model.settle(level_k, np.zeros(len(Unknown))), model.log_radii
+    slope_k = (t_k[INNER] - t_k[MIDDLE]) / (x[MIDDLE] - x[INNER])
+    return float(level_k + slope_k * (x[INNER] - x[BORE]))
 
 
 def _gas_s(campaign: Campaign, rig: Rig, last: Step | None, step: Step) -> float:

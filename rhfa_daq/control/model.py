@@ -38,6 +38,7 @@ _RADIATION_W_M2K4, _GAP_HALF_PA = 4e-8, 100.0
 CALORIMETER_W_MK, _CALORIMETER_LAG_S = 200.0, 70.0
 _HEATED_IN_SAMPLE_LENGTHS = 1.25
 _CAPACITY_EXPONENT, _GAS_EXPONENT = 0.35, 0.7  # of the temperature
+_SAMPLE_EXPONENT, _SAMPLE_BEND = 0.3, 0.8  # radiation steepens an insulator's curve when hot
 _SETTLED = 0.65  # the share of a step's change at which its mean flows are taken
 
 
@@ -96,7 +97,7 @@ class Model:
         known = built_in(sample.material)
         self._sample_w_mk = _SAMPLE_W_MK
         if known and known.knudsen_ratio:
-            self._sample_w_mk = known.knudsen_ratio * gases.conductivity("N2", 773.15)
+            self._sample_w_mk = known.knudsen_ratio * gases.conductivity("N2", _REFERENCE_K)
         density = (known and known.bulk_density_kg_m3) or _SAMPLE_KG_M3
 
         faces = np.concatenate([[bore, bore], (radii[1:-1] + radii[2:]) / 2, radii[-1:]])
@@ -112,7 +113,8 @@ class Model:
         self._conductances = np.zeros(NODES)  # at the reference temperature, without radiation
         self._exponents = np.zeros(NODES)
         self._exponents[ROD], self._exponents[SURFACE:WALL] = _GAS_EXPONENT, 0.5
-        self._exponents[BORE:SURFACE] = 0.3
+        self._exponents[BORE:SURFACE] = _SAMPLE_EXPONENT
+        self._bends = _SAMPLE_BEND * self._curved[:, Unknown.SAMPLE_CURVE]
         self.set_gas("N2", 1e5)
 
     def set_gas(self, gas: str, pressure_pa: float) -> None:
@@ -197,8 +199,9 @@ class Model:
         curved = z[:, None] * self._curved
         sloped = self._sloped + curved
         factors = self._plain + z[:, None] * sloped
-        rough = self._conductances * np.exp(self._exponents * z)
-        exponents = self._exponents + (sloped + curved) @ unknowns
+        bent = self._bends * z
+        rough = self._conductances * np.exp((self._exponents + bent) * z)
+        exponents = self._exponents + 2 * bent + (sloped + curved) @ unknowns
         radiation = self._radiation_w_mk(float(sums[ROD]) / 2)
         rough[ROD] += radiation
         exponents[ROD] += (3 - _GAS_EXPONENT) * radiation / rough[ROD]

@@ -118,9 +118,9 @@ class Regulator(ABC):
         now.gave_up |= now.aimed_s > level_k / self._limits.rate_k_s + _PATIENCE * slowest_s
         if not now.arrived and abs(now.inner_k - level_k) < AT_LEVEL_K:
             now.arrived = not self._overdrives or steering.is_charged(level_k)
-        if not self._overdrives:
+        if now.arrived:
             return level_k
-        return level_k + steering.excess_k(level_k, least_lag_s=least_lag_s)
+        return steering.target_k(level_k, overdrive=self._overdrives, least_lag_s=least_lag_s)
 
     def _begin_approach(self) -> None:
         now = self._now

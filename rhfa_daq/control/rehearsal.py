@@ -18,15 +18,15 @@ class Rehearsal(NamedTuple):
 def rehearse(
     model: Model, unknowns: Array, t_k: Array, level_k: float, limits: Limits, *, overdrive: bool
 ) -> Rehearsal:
-    elapsed_s, power_w = 0.0, limits.power_w
+    elapsed_s = 0.0
     while elapsed_s < _LONGEST_S:
         modes = model.linearise(t_k, unknowns).modes
         steering = Steering(modes, limits)
         at_level = abs(t_k[INNER] - level_k) < AT_LEVEL_K
         if at_level and (not overdrive or steering.is_charged(level_k)):
             return Rehearsal(elapsed_s, steering.settling_s(level_k))
-        excess_k = steering.excess_k(level_k) if overdrive else 0.0
-        power_w = steering.power_w(level_k + excess_k, limits.power_w)
+        target_k = steering.target_k(level_k, overdrive=overdrive)
+        power_w = steering.power_w(target_k, limits.power_w)
         step_s = max(_STEP_S, _STEP_IN_ELAPSED * elapsed_s)
         t_k = t_k + modes.change_k(step_s, power_w)
         elapsed_s += step_s

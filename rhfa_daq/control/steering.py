@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rhfa_daq.control.modes import BORE, INNER, RINGS, SURFACE, WALL, Array, Modes
+from rhfa_daq.control.modes import BORE, INNER, MIDDLE, RINGS, SURFACE, WALL, Array, Modes
 from rhfa_daq.settings.campaign import Campaign
 from rhfa_daq.settings.rig import Rig
 from rhfa_daq.settings.section import ZERO_C
@@ -20,6 +20,7 @@ _AHEAD_S = np.array([60.0, 120.0, 200.0, 320.0, 500.0, 800.0])
 # A larger gain turns the noise of the estimate into swings of the level, and is slower in the end.
 _LARGEST_GAIN = 7.0
 _LAGS_TO_CHARGE = 2.0
+_ABOVE_MIDDLE_K = 1.0
 _IGNORED, _CHARGED = 0.35, 0.5  # shares of the steady-state tolerances
 
 
@@ -67,20 +68,17 @@ class Steering:
         )
         return allowed_w if allowed_w > 0 else 0.0
 
-    def excess_k(self, level_k: float, *, least_lag_s: float = 0.0) -> float:
-        """How far to pass the level, so that the powder gains or loses its heat sooner.
+    def target_k(self, level_k: float, *, overdrive: bool, least_lag_s: float = 0.0) -> float:
+        """Where the innermost radius should go now.
 
-        The lack of charge decays as −decay × (lack + excess). An excess in proportion to the lack
-        hastens that by the gain, and has gone by the time that the lack has.
+        It is not let fall below the middle one, as the rod's ends would make it: that gains
+        little, and looks like thermocouples that have slipped.
         """
-        lack_k, decay, shape = self._modes.charge(level_k)
-        size_k = max(abs(lack_k) - _IGNORED / self._in_tolerances(shape), 0.0)
+        modes = self._modes
         lag_s = max(float(_AHEAD_S[self._reached]), least_lag_s)
-        gain = min(max(1 / (decay * _LAGS_TO_CHARGE * lag_s) - 1, 1.0), _LARGEST_GAIN)
-        if lack_k > 0:
-            return gain * size_k
-        # The climb back is slow, and the powder must not lose more than its surplus meanwhile.
-        return -min(gain * size_k, math.sqrt(self._limits.rate_k_s * size_k / decay))
+        middle_k = modes.t_k[MIDDLE] + modes.change_k(lag_s, 0.0)[MIDDLE] + _ABOVE_MIDDLE_K
+        wanted_k = level_k + (self._excess_k(level_k, lag_s) if overdrive else 0.0)
+        return max(wanted_k, float(min(middle_k, modes.t_k[INNER])))
 
     def is_charged(self, level_k: float) -> bool:
         return self._in_tolerances(self._modes.way_to(level_k)) < _CHARGED
@@ -89,6 +87,20 @@ class Steering:
         """Until the rig is within its tolerances, if the level is only held."""
         lack_k, decay, shape = self._modes.charge(level_k)
         return math.log(max(abs(lack_k) * self._in_tolerances(shape) / _CHARGED, 1.0)) / decay
+
+    def _excess_k(self, level_k: float, lag_s: float) -> float:
+        """How far to pass the level, so that the powder gains or loses its heat sooner.
+
+        The lack of charge decays as −decay × (lack + excess). An excess in proportion to the lack
+        hastens that by the gain, and has gone by the time that the lack has.
+        """
+        lack_k, decay, shape = self._modes.charge(level_k)
+        size_k = max(abs(lack_k) - _IGNORED / self._in_tolerances(shape), 0.0)
+        gain = min(max(1 / (decay * _LAGS_TO_CHARGE * lag_s) - 1, 1.0), _LARGEST_GAIN)
+        if lack_k > 0:
+            return gain * size_k
+        # The climb back is slow, and the powder must not lose more than its surplus meanwhile.
+        return -min(gain * size_k, math.sqrt(self._limits.rate_k_s * size_k / decay))
 
     def _reaching_w(self, node: int, t_k: float, times: slice) -> float:
         modes = self._modes

@@ -192,7 +192,11 @@ class Twin:
         self.chamber.set_temperature(self._body.gas_k)
         self.chamber.fill(gas, pressure_pa)
         self.set_power(profile.summary().power_w)
-        self._supplies.balance(flow_m3_s)
+        self.balance_water(flow_m3_s)
+
+    def balance_water(self, metering_m3_s: float) -> None:
+        """Sets the throttles for this flow, with both guards in balance."""
+        self._supplies_now().balance(metering_m3_s)
 
     def energy_balance_j(self) -> tuple[float, float, float]:
         """Heat supplied, carried off and stored, from the start to the last step."""

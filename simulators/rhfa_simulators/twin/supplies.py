@@ -38,7 +38,6 @@ class Supplies:
         self._find_flows()
 
     def balance(self, metering_m3_s: float) -> None:
-        """Sets the throttles for this flow, with both guards in balance."""
         for circuit, height in enumerate(HEIGHTS):
             low, high = 0.0, 1.0
             for _ in range(40):

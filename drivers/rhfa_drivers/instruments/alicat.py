@@ -54,7 +54,7 @@ class Alicat(Driver):
         super().__init__(
             setup, Line(f"{unit}VE\r".encode(), version, b"\r", lambda m: f"Alicat {m[1].decode()}")
         )
-        self._options = options
+        self._options, self._timeout_s = options, setup.timeout_s
         self._scale = _M3_S[options.flow_unit]
         before, after = options.flow_column - 1, options.columns - options.flow_column
         frame = (
@@ -76,8 +76,10 @@ class Alicat(Driver):
         port = self._link.port
         port.write(f"{self._unit}??D*\r".encode())
         rows: list[bytes] = []
-        while len(rows) < _MOST_ROWS and (row := port.read_until(b"\r", _QUIET_S)):
+        wait_s = self._timeout_s  # old firmware may have no table, and then says nothing
+        while len(rows) < _MOST_ROWS and (row := port.read_until(b"\r", wait_s)):
             rows.append(row)
+            wait_s = _QUIET_S
         self._conversation.catch_up()
         flow = re.compile(rf"{self._unit} D(\d\d) (?:004 )?Volu Flow .* (\S+) *\r".encode())
         for match in filter(None, map(flow.fullmatch, rows)):
@@ -92,18 +94,17 @@ class Alicat(Driver):
     @call
     def read(self) -> Reading:
         flow, status = self._ask(self._poll)
-        width, decimals = _shape(flow)
-        if width < self._shape[0] or decimals != self._shape[1]:
-            # Fields have a fixed form. Once, a digit was lost; twice, the unit may have changed.
+        if b"ADC" in status:
+            return Reading.gap(Flag.SENSOR_FAULT)
+        if b"VOV" in status:
+            return Reading.gap(Flag.OVER_RANGE)
+        if _shape(flow) != self._shape:
+            # Fields have a fixed form. Once, the line is at fault; twice, the unit may be another.
             if self._misshapen:
                 self._forget()
             self._misshapen = True
             raise BadReply(f"the flow {flow.decode()} has not its usual digits", flow)
         self._misshapen = False
-        if b"ADC" in status:
-            return Reading.gap(Flag.SENSOR_FAULT)
-        if b"VOV" in status:
-            return Reading.gap(Flag.OVER_RANGE)
         return Reading(float(flow) * self._scale)
 
 

@@ -51,7 +51,6 @@ class VisaPort:
                 resource.baud_rate = self._line.baud
                 resource.parity = constants.Parity[self._line.parity]
                 resource.flow_control = constants.ControlFlow(int(self._line.xonxoff))
-                resource.end_input = constants.SerialTermination.none
             elif not self._is_socket:
                 with suppress(Exception):  # not every interface has a device clear
                     resource.clear()
@@ -74,13 +73,13 @@ class VisaPort:
 
     def read_until(self, terminator: bytes, timeout_s: float) -> bytes:
         with self._in_use(timeout_s, may_time_out=True) as resource:
-            resource.read_termination = terminator[-1:].decode("ascii")
+            self._end_reads_at(terminator[-1:].decode("ascii"))
             return bytes(resource.read_raw(_CHUNK))
         return b""
 
     def read_count(self, count: int, timeout_s: float) -> bytes:
         with self._in_use(timeout_s, may_time_out=True) as resource:
-            resource.read_termination = None
+            self._end_reads_at(None)
             return bytes(resource.read_bytes(count))
         return b""
 
@@ -94,6 +93,14 @@ class VisaPort:
         while self._is_socket and len(stale) < _CHUNK and (byte := self.read_count(1, 0.0)):
             stale += byte
         return stale
+
+    def _end_reads_at(self, character: str | None) -> None:
+        from pyvisa.constants import SerialTermination
+
+        self._resource.read_termination = character
+        if self._is_serial:  # which has a second switch for the same thing
+            end = SerialTermination.termination_char if character else SerialTermination.none
+            self._resource.end_input = end
 
     @contextmanager
     def _in_use(self, timeout_s: float, may_time_out: bool = False) -> Iterator[Any]:

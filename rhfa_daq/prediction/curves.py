@@ -1,7 +1,7 @@
 """Whole predicted curves from a run's fitted ones."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -88,11 +88,11 @@ class Overview:
 def series_of(results: Results) -> list[Series]:
     """The gases and pressures that have a curve so far.
 
-    Where none has, as in a sweep at one level, each is the straight line through its two layers.
+    Where none has, as in a sweep at one level, each is a + cT³ through its two layers.
     """
     curves = [fit.curve for fit in results.fits]
     if not any(curves):
-        curves = [_straight_line(fit) for fit in results.fits]
+        curves = [_two_term_curve(fit) for fit in results.fits]
     return [
         Series(fit.label, fit.gas, fit.pressure_pa, curve)
         for fit, curve in zip(results.fits, curves, strict=True)
@@ -100,12 +100,24 @@ def series_of(results: Results) -> list[Series]:
     ]
 
 
-def _straight_line(fit: Fit) -> Curve | None:
+def remarks_on(results: Results) -> list[str]:
+    """What `series_of` did about the gases and pressures that have no curve."""
+    if not any(fit.curve for fit in results.fits):
+        return ["The levels are too few for the law: a + cT³ through the layers stands in."]
+    return [
+        f"{fit.label} has no curve yet, and is left out." for fit in results.fits if not fit.curve
+    ]
+
+
+def _two_term_curve(fit: Fit) -> Curve | None:
+    """Two layers cannot show the bend: its uncertainty is the distance to a straight line."""
     layers = [layer for level in fit.levels for layer in level.independent_layers]
     try:
-        return fit_layers(layers, (0, 1))
+        bent, straight = fit_layers(layers, (0, 3)), fit_layers(layers, (0, 1))
     except TooFewSpans:
         return None
+    (a, c), (intercept, slope) = bent.coefficients, straight.coefficients
+    return replace(bent, form={0.0: intercept.x - a.x, 1.0: slope.x, 3.0: -c.x})
 
 
 def reference_k(results: Results, series: Sequence[Series]) -> float:
@@ -132,7 +144,7 @@ def overview(results: Results) -> Overview:
         return Overview((), np.nan, (), ("There is no curve yet.",))
     comparisons: list[Comparison] = []
     gas_points: list[GasPoint] = []
-    t_k, notes = np.nan, []
+    t_k, notes = np.nan, remarks_on(results)
     try:
         t_k = reference_k(results, series)
         gas_points = [_gas_point(each, t_k, material) for each in series]

@@ -80,7 +80,7 @@ def from_table(
     if readings[0].gas is None and len(gases) != 1:
         raise InputError(f"{path} has no column `gas`. Add one, or name the gas with --gas.")
     groups: dict[float, list[Known]] = {}
-    for value, gas, row_k, pressure_pa in readings:
+    for line, value, gas, row_k, pressure_pa in readings:
         if (row_k := row_k or t_k) is None:
             raise InputError(f"{path} has no temperature. Add a column, or give --temperature-c.")
         if t_k is not None and abs(row_k - t_k) > 0.5:
@@ -89,7 +89,7 @@ def from_table(
             name = gases[0] if gas is None else lookup(gas).name
             filling = Filling(name, t_k or row_k, _ONE_BAR if pressure_pa is None else pressure_pa)
         except InputError as error:
-            raise InputError(f"{path}: {error}") from None
+            raise InputError(f"{path}: line {line}: {error}") from None
         groups.setdefault(filling.t_k, []).append(Known(filling, value, u_relative * value))
     if not groups:
         listing = ", ".join(dict.fromkeys(f"{(r.t_k or 0) - ZERO_C:.0f}" for r in readings))
@@ -111,7 +111,7 @@ def from_table(
 
 
 def from_run(path: Path, gases: Sequence[str], t_k: float | None) -> Source:
-    from rhfa_daq.prediction.curves import reference_k, series_of, shared_range_k
+    from rhfa_daq.prediction.curves import reference_k, remarks_on, series_of, shared_range_k
     from rhfa_daq.results import evaluate
 
     results = evaluate(path)
@@ -121,11 +121,7 @@ def from_run(path: Path, gases: Sequence[str], t_k: float | None) -> Source:
     _require_gases(path, gases, [each.gas for each in series])
     low, high = shared_range_k(series)
     t_k = reference_k(results, series) if t_k is None else t_k
-    warnings = [
-        f"{fit.label} is left out: {fit.problem}"
-        for fit in results.fits
-        if fit.label not in {each.label for each in series}
-    ]
+    warnings = remarks_on(results)
     if not low <= t_k <= high:
         warnings.append(
             f"The curves cover {low - ZERO_C:.0f} to {high - ZERO_C:.0f} °C: they are extrapolated."

@@ -39,7 +39,7 @@ def sweeps_in_table(
         path, pressure_unit=pressure_unit, sheet=sheet, decimal=decimal
     )
     sweeps: list[Sweep] = []
-    for value, row_gas, row_k, pressure_pa in readings:
+    for _, value, row_gas, row_k, pressure_pa in readings:
         if pressure_pa is None:
             raise InputError(f"{path} has no pressure. Head its column `pressure (mbar)`.")
         row_gas, row_k = row_gas or gas, row_k or t_k

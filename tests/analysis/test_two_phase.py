@@ -114,7 +114,7 @@ def test_inverting_finds_the_solid_again(model):
     assert model.solid_w_mk(measured, 0.04, 0.5, constants) == pytest.approx(0.2)
 
 
-@pytest.mark.parametrize(("measured", "words"), [(0.1, "no solid"), (0.0333, "hardly depends")])
+@pytest.mark.parametrize(("measured", "words"), [(0.1, "any solid"), (0.0333, "hardly depends")])
 def test_an_ill_posed_inversion_is_refused(measured, words):
     with pytest.raises(InputError, match=words):
         MODELS["series"].solid_w_mk(measured, 0.03, 0.9)

@@ -45,9 +45,13 @@ def test_the_right_gases_give_no_warning(material, name):
         assert warnings(material, steps, name, levels_c) == []
 
 
-@pytest.mark.parametrize(("asked", "real"), list(itertools.permutations(STANDARD, 2)))
-def test_any_wrong_gas_in_b1_is_caught(asked, real):
-    assert warnings("b1", with_wrong(asked, real))
+@pytest.mark.parametrize(
+    ("material", "named", "unnamed"), [("a1", 12, 10), ("b1", 12, 12), ("c5", 10, 7)]
+)
+def test_how_many_of_the_twelve_wrong_gases_are_caught(material, named, unnamed):
+    mistakes = [with_wrong(*pair) for pair in itertools.permutations(STANDARD, 2)]
+    for name, least in ((None, named), ("my own", unnamed)):
+        assert sum(bool(warnings(material, steps, name)) for steps in mistakes) >= least
 
 
 @pytest.mark.parametrize("material", MATERIALS)
@@ -55,11 +59,6 @@ def test_helium_that_never_came_is_caught_at_its_first_level(material):
     (text,) = warnings(material, [("N2", "N2", 1e5), ("He", "N2", 1e5)], levels_c=(300,))
     assert text.startswith("He at a mean of")
     assert "the steps in N2 predict" in text
-
-
-@pytest.mark.parametrize(("asked", "real"), [("He", "N2"), ("Kr", "He"), ("N2", "Kr")])
-def test_a_material_that_is_not_built_in_is_watched_too(asked, real):
-    assert warnings("b1", with_wrong(asked, real), name="my own")
 
 
 def test_air_that_leaks_in_between_two_levels_is_caught():

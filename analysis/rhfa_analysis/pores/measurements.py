@@ -12,6 +12,7 @@ from rhfa_analysis.tables import Column, DecimalMark, Quantity, Table, read_tabl
 class Reading(NamedTuple):
     """One row. A column that the table lacks gives None."""
 
+    line: int
     conductivity_w_mk: float
     gas: str | None
     t_k: float | None
@@ -47,7 +48,7 @@ def read_measurements(
                 f"{path}: line {table.lines[row]} has an impossible value. Give a conductivity "
                 "above zero, and an absolute pressure."
             )
-        readings.append(Reading(k, gas.cells[row] if gas else None, t_k, p))
+        readings.append(Reading(table.lines[row], k, gas.cells[row] if gas else None, t_k, p))
     if not readings:
         raise InputError(f"{path} has no complete row. Fill in its empty cells.")
     if missing := len(table) - len(readings):

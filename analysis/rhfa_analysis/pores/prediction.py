@@ -84,7 +84,12 @@ def predict(
             "another model."
         )
     ratio = knudsen_ratio(material, known)
-    left_out = _leave_out(estimator, known, by_pressure=result.model == "pressure")
+    if result.model == "pressure":
+        left_out = _leave_out(estimator, [k for k in known if k.filling.gas == target.gas])
+    elif len({point.filling.gas for point in known}) > 1:
+        left_out = _leave_out(estimator, known)
+    else:  # a sweep's own fit would say nothing of the model that leads to another gas
+        left_out = _leave_out(partial(estimator, model=result.model), known)
     untested = _untested_part(material, known, target, result, left_out)
     doubt = _exponent_part(material, known, target, result, ratio)
     return Prediction(
@@ -114,11 +119,9 @@ def _check(known: Sequence[Known], target: Filling, model: str, exponent: float 
         raise InputError(f"The exponent is {exponent:g}. Published ones lie from 0.74 to 1.6.")
 
 
-def _leave_out(
-    estimator: Estimator, known: Sequence[Known], by_pressure: bool
-) -> tuple[LeftOut, ...]:
-    """Each gas from the other gases, refitted without it; in a sweep, each pressure."""
-    by_gas = not by_pressure and len({point.filling.gas for point in known}) > 1
+def _leave_out(estimator: Estimator, known: Sequence[Known]) -> tuple[LeftOut, ...]:
+    """Each gas from the other gases, refitted without it; of one gas, each pressure."""
+    by_gas = len({point.filling.gas for point in known}) > 1
     found = []
     for point in known:
         others = [other for other in known if other.filling != point.filling]

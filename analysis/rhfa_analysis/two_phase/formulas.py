@@ -143,7 +143,7 @@ def cheilytko_coded(s: float, g: float, psi: float, *factors: float) -> float:
 def _coded(s: float, *factors: float) -> tuple[float, float, float, float]:
     """Cheilytko's table 1: each factor from -1 to 1. The solid only has to be in range."""
     if not 0.05 <= s <= 0.95:
-        raise InputError("cheilytko needs a solid of 0.05 to 0.95 W/(m K), and cannot give it.")
+        raise InputError("cheilytko needs to be given a solid of 0.05 to 0.95 W/(m K).")
     along_mm, across_mm, gradient_k_m, count = factors
     x1, x2 = (2 * math.log2(diameter / 4) - 1 for diameter in (along_mm, across_mm))
     return x1, x2, (gradient_k_m - 50) / 40, (count - 5) / 4

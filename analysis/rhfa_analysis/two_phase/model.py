@@ -80,7 +80,7 @@ class Model:
         while miss(high) > 0 and miss(high - 1) > 0 and high > math.log(_SOLID_RANGE[0]):
             high -= 1
         if miss(high) * miss(high - 1) > 0:
-            raise InputError(f"{self.name} reaches this conductivity with no solid.")
+            raise InputError(f"{self.name} cannot reach this conductivity with any solid.")
         root = brentq(miss, high - 1, high)
         if (miss(root + 0.01) - miss(root - 0.01)) / 0.02 < _LEAST_SENSITIVITY:
             raise InputError(f"{self.name} hardly depends on the solid here, so cannot give it.")

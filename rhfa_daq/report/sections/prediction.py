@@ -8,7 +8,7 @@ from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 from rhfa_daq.prediction.curves import Overview, overview
 from rhfa_daq.report import figures
 from rhfa_daq.report.page import Page
-from rhfa_daq.report.wording import LAMBDA_UNIT, celsius, number
+from rhfa_daq.report.wording import LAMBDA_UNIT, celsius, chemical, number
 from rhfa_daq.settings.section import ZERO_C
 
 
@@ -29,7 +29,7 @@ def _curves(page: Page, found: Overview) -> Markup:
         predicted, u = comparison.predicted_w_mk, comparison.u_w_mk
         axes.fill_between(t_c, predicted - u, predicted + u, color=colour, alpha=0.12, lw=0)
         axes.plot(t_c, predicted, color=colour, ls="--")
-        marker, label = figures.marker(index), comparison.series.label
+        marker, label = figures.marker(index), chemical(comparison.series.label)
         axes.plot(t_c, comparison.measured_w_mk, color=colour, marker=marker, label=label)
     axes.set(xlabel="Temperature in °C", ylabel=f"Thermal conductivity λ in {LAMBDA_UNIT}")
     axes.legend(ncols=1 + len(found.comparisons) // 6)
@@ -43,7 +43,12 @@ def _curves(page: Page, found: Overview) -> Markup:
 
 def _misses(page: Page, found: Overview) -> Markup:
     rows = [
-        [each.series.label, each.models, each.exponents, number(100 * each.worst_miss, "+.1f")]
+        [
+            chemical(each.series.label),
+            each.models,
+            each.exponents,
+            number(100 * each.worst_miss, "+.1f"),
+        ]
         for each in found.comparisons
     ]
     headings = ["Curve", "Model", "Coupling exponent", "Largest miss in %"]
@@ -58,7 +63,7 @@ def _by_gas(page: Page, found: Overview) -> Markup:
         for gas_w_mk, face in ((point.free_gas_w_mk, "white"), (point.pore_gas_w_mk, colour)):
             axes.errorbar(gas_w_mk, value, u, color=colour, marker=marker, mfc=face, lw=0.7)
         axes.plot([point.pore_gas_w_mk, point.free_gas_w_mk], [value] * 2, ":", color=colour)
-        axes.plot([], [], marker, color=colour, label=point.label)
+        axes.plot([], [], marker, color=colour, label=chemical(point.label))
     axes.set(
         xscale="log",
         xlabel=f"Conductivity of the gas in {LAMBDA_UNIT}",

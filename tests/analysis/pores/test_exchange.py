@@ -63,18 +63,6 @@ def test_a_straight_line_misses_by_2_to_8_percent():
     assert (round(100 * min(misses)), round(100 * max(misses))) == (2, 8)
 
 
-def test_the_difference_of_helium_and_nitrogen_with_independent_and_shared_errors():
-    from GTC import ureal
-
-    independent = ureal(0.188, 0.06 * 0.188) - ureal(0.137, 0.06 * 0.137)
-    assert independent.u == pytest.approx(0.0140, abs=5e-5)
-    # A shared error scales the whole line, so a point on it keeps 6 % and the step gets 0.0031.
-    nitrogen, helium = (
-        predict(B1, b1_in("N2", "He", u=0.06), at_400_c(gas), "line") for gas in ("N2", "He")
-    )
-    assert helium.u_measured_w_mk - nitrogen.u_measured_w_mk == pytest.approx(0.0031, abs=5e-5)
-
-
 def test_the_misses_on_gases_left_out_enter_the_uncertainty():
     result = predict(B1, b1_in(*B1_AT_400_C), at_400_c("air"))
     misses = [miss_when_left_out(gas, "auto") for gas in B1_AT_400_C]

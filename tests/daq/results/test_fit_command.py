@@ -121,6 +121,19 @@ FORMS = {
             lambda h, c, k: f"1,s{h},21,{h},{c},3,{k},0.001",
         ),
     ),
+    "two units side by side": (
+        table(
+            "Hot (°C),Hot (°F),Cold (°C),k (W/mK),k (mW/mK)",
+            lambda h, c, k: f"{h},{h * 1.8 + 32:.0f},{c},{k},{1e3 * k:.0f}",
+        ),
+    ),
+    "hot face and mean": (
+        table("Hot (°C),T mean (°C),k (W/mK)", lambda h, c, k: f"{h},{(h + c) / 2},{k}"),
+    ),
+    "a row of totals": (
+        table("Run,hot_c,cold_c,k_w_mk", lambda h, c, k: f"a,{h},{c},{k}") + "Total,3000,710,0.4",
+    ),
+    "pipe": (raw("hot_c,cold_c,Q (W/m),r1_mm,r2_mm", cylinder, ",10,24", 1 / 0.06),),
     "units as options": (
         table("hot,cold,k"),
         *("--temperature-unit", "C", "--conductivity-unit", "W/mK"),

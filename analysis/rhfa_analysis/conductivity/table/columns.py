@@ -3,18 +3,24 @@
 import re
 from collections.abc import Iterable
 
+import numpy as np
+
 from rhfa_analysis.conductivity.law import Array
 from rhfa_analysis.conductivity.table.options import TableOptions
 from rhfa_analysis.errors import InputError
 from rhfa_analysis.tables import Column, Quantity, Table
 
-UNCERTAINTY = "u uc unc uncertainty sigma σ sd std stdev stddev error err"
+_UNCERTAINTY = "u uc unc uncertainty sigma σ sd std stdev stddev error err"
 
 
 def says(column: Column, words: str) -> bool:
     """Whether the heading has one of these words. `T2` has the words t, 2 and t2."""
     pieces = [piece for word in column.words for piece in re.findall(r"\d+|\D+", word)]
     return not {*column.words, *pieces, "".join(column.words)}.isdisjoint(words.split())
+
+
+def is_uncertainty(column: Column) -> bool:
+    return says(column, _UNCERTAINTY) or column.heading.startswith(("±", "+/-"))
 
 
 class Columns:
@@ -25,8 +31,13 @@ class Columns:
     def holding(self, quantity: Quantity, words: str = "") -> list[Column]:
         """Unused columns with a unit of the quantity, or with no known unit and a telling word."""
         free = [c for c in self.table.columns if c not in self.roles.values() and c.is_numeric]
-        free = [c for c in free if not says(c, UNCERTAINTY) and "±" not in c.heading]
-        return [c for c in free if c.measures(quantity) or (says(c, words) and not _has_unit(c))]
+        found: list[Column] = []
+        for column in free:
+            fits = column.measures(quantity) or (says(column, words) and not _has_unit(column))
+            repeats = any(_converted(column, other, quantity) for other in found)
+            if fits and not repeats and not is_uncertainty(column):
+                found.append(column)
+        return found
 
     def choose(self, role: str, candidates: Iterable[Column], option: str = "") -> Column | None:
         """The column that the option names, or else the only candidate."""
@@ -61,6 +72,16 @@ class Columns:
 
 def flag(option: str) -> str:
     return "--" + option.replace("_", "-")
+
+
+def _converted(column: Column, original: Column, quantity: Quantity) -> bool:
+    """Whether it only repeats `original` in another unit, as datasheets do."""
+    if column.unit == original.unit or column.words != original.words:
+        return False
+    if not (column.measures(quantity) and original.measures(quantity)):
+        return False
+    rounding = 0.002 if quantity == "temperature" else 0.03
+    return np.allclose(column.si(quantity), original.si(quantity), rounding, 0, equal_nan=True)
 
 
 def _has_unit(column: Column) -> bool:

@@ -6,8 +6,8 @@ from rhfa_analysis.conductivity.law import Array
 from rhfa_analysis.conductivity.table.columns import Columns, says
 from rhfa_analysis.tables import Column
 
-_HOT = "hot thot th h warm twarm heiss heated heater"
-_COLD = "cold tcold tc c cool cooled kalt tkalt sink"
+_HOT = "hot thot th h warm twarm heiss heated heater warmseite chaude"
+_COLD = "cold tcold tc c cool cooled kalt tkalt sink kaltseite froide"
 # These name two faces, but do not say which is the hotter.
 _PAIRS = (
     ("inner in inside i ti innen", "outer out outside o to a ta aussen"),
@@ -39,7 +39,8 @@ def read_faces(columns: Columns) -> tuple[Array, Array]:
         return np.maximum(hot_k, cold_k), np.minimum(hot_k, cold_k)
 
     means = [column for column in plain if says(column, _MEAN)]
-    lone = (means or plain) if len(means or plain) == 1 else []
+    lone = means or [column for column in plain if column.measures("temperature")] or plain
+    lone = lone if len(lone) == 1 else []
     known = hot or cold or columns.choose("temperature", lone, "temperature_column")
     if known is None:
         cure = "Name them with --hot-column and --cold-column, or --temperature-column"
@@ -49,6 +50,9 @@ def read_faces(columns: Columns) -> tuple[Array, Array]:
         drop_k = np.abs(columns.si(drop, "temperature difference", "temperature_unit"))
         hot_k = t_k + drop_k * (0.0 if hot else 1.0 if cold else 0.5)
         return hot_k, hot_k - drop_k
+    if (hot or cold) and (middle := columns.choose("mean temperature", set(means) - {known})):
+        other_k = 2 * kelvin(middle) - t_k
+        return np.maximum(t_k, other_k), np.minimum(t_k, other_k)
     if hot or cold:
         other = "cold" if hot else "hot"
         cure = f"Name it with --{other}-column, or give --temperature-column for point values"

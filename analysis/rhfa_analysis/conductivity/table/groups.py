@@ -21,8 +21,8 @@ _GAS_NAMES = {
     "air": "air",
 }
 _GASES = {name: gas for gas, names in _GAS_NAMES.items() for name in names.split()}
-# Pressures within this factor of each other are one setting, read more than once.
-_SAME_PRESSURE = 1.1
+# Pressures within this share of each other are one setting, read more than once.
+_SAME_PRESSURE = 0.1
 
 
 class Group(NamedTuple):
@@ -70,7 +70,8 @@ def _labels(columns: Columns, column: Column | None) -> list[str | None]:
         return [None] * len(columns.table)
     labels: list[str | None] = []
     for cell in column.cells:
-        labels.append(cell or (labels[-1] if labels else None))
+        printable = "".join(filter(str.isprintable, cell))
+        labels.append(printable or (labels[-1] if labels else None))
     if blank := [row for row, cell in enumerate(column.cells) if not cell and labels[row]]:
         columns.warn(f"{column.title} is empty on {columns.lines(blank)}; the entry above holds.")
     return labels
@@ -82,11 +83,11 @@ def _settings(pressures_pa: Array) -> list[float | None]:
     left = np.isfinite(pressures_pa)
     while left.any():
         lowest = pressures_pa[left].min()
-        alike = left & (pressures_pa <= max(lowest * _SAME_PRESSURE, lowest))
+        alike = left & (pressures_pa <= lowest + _SAME_PRESSURE * abs(lowest))
         settings[alike] = np.median(pressures_pa[alike])
         left &= ~alike
     return [None if math.isnan(setting) else setting for setting in settings.tolist()]
 
 
 def _folded(text: str) -> str:
-    return unicodedata.normalize("NFKC", text).casefold().strip()
+    return unicodedata.normalize("NFKC", text).casefold().strip(" .*\0")

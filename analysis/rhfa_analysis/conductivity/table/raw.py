@@ -49,6 +49,7 @@ class _Sample:
     def __init__(self, columns: Columns, heat: Column) -> None:
         self._columns, self._heat = columns, heat
         self._is_flux = heat.measures("heat flux") and not columns.options.heat_flow_unit
+        self._per_metre = heat.unit.replace(" ", "") == "W/m" and not columns.options.heat_flow_unit
         self._sizes = columns.holding("length", _DIMENSION)
         self._round = [c for c in self._sizes if says(c, f"{_RADIUS} {_DIAMETER}")]
         self._walls = {
@@ -65,7 +66,11 @@ class _Sample:
             return np.array([cell.lower() for cell in column.cells])
         elif self._is_flux or not (self._walls["inner"] or options.inner_radius_mm):
             shape = "plate"
-        elif options.length_mm or any(says(column, _LENGTH) for column in self._sizes):
+        elif (
+            self._per_metre
+            or options.length_mm
+            or any(says(column, _LENGTH) for column in self._sizes)
+        ):
             shape = "cylinder"
         else:
             shape = "sphere"
@@ -84,7 +89,10 @@ class _Sample:
 
     def cylinder(self, drop_k: Array) -> Array:
         long = [column for column in self._sizes if says(column, _LENGTH)]
-        heat_w_m = self._watts() / self._size("length", long, "length_mm")
+        if self._per_metre:
+            heat_w_m = self._heat.numbers()
+        else:
+            heat_w_m = self._watts() / self._size("length", long, "length_mm")
         return np.asarray(reduction.cylinder_conductivity(heat_w_m, *self._radii_m(), drop_k))
 
     def sphere(self, drop_k: Array) -> Array:

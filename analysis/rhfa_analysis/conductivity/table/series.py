@@ -1,19 +1,22 @@
 """Reads a table into series that are ready for `fit_means`."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rhfa_analysis.conductivity.law import Array
 from rhfa_analysis.conductivity.table import raw
-from rhfa_analysis.conductivity.table.columns import UNCERTAINTY, Columns, says
+from rhfa_analysis.conductivity.table.columns import Columns, is_uncertainty, says
 from rhfa_analysis.conductivity.table.faces import read_faces
 from rhfa_analysis.conductivity.table.groups import gas_in_heading, group_rows
 from rhfa_analysis.conductivity.table.options import TableOptions
 from rhfa_analysis.tables import Column, read_table
 
 _CONDUCTIVITY = "conductivity lambda k keff kappa κ leitfahigkeit warmeleitfahigkeit"
+_SUMMARY = re.compile(r"(totals?|sum|summe|mean|average|mittelwert|std\.? ?dev)[.:]?", re.I)
 _MOST_SERIES = 200
 # Far beyond any real measurement, and well within what the powers of T can be computed for.
 _RANGE_K = (1e-3, 1e5)
@@ -97,7 +100,7 @@ def _uncertainties(
     stated = [
         column
         for column in columns.table.columns
-        if (says(column, UNCERTAINTY) or "±" in column.heading) and column.is_numeric
+        if is_uncertainty(column) and column.is_numeric
         if column.measures("conductivity") or column.unit == "%"
         if not says(column, "t temperature q heat power thickness")
         if alone or (of and gas_in_heading(column) == gas_in_heading(of))
@@ -117,6 +120,9 @@ def _sound_rows(
     columns: Columns, hot_k: Array, cold_k: Array, conductivity: Array, u: Array | None
 ) -> list[int]:
     complete = np.isfinite(hot_k) & np.isfinite(cold_k) & np.isfinite(conductivity)
+    totals = _totals(columns)
+    lacking = ~complete & ~totals
+    complete &= ~totals
     faults = {
         "a temperature is below absolute zero or beyond any furnace. Check it and its unit": (
             (cold_k < _RANGE_K[0]) | (hot_k > _RANGE_K[1])
@@ -133,6 +139,18 @@ def _sound_rows(
             raise columns.refusal(f"on {columns.lines(rows)}, {fault}.")
     if not complete.any():
         raise columns.refusal("no row has all its values. Check that the export is complete.")
-    if not complete.all():
-        columns.warn(f"left out {columns.lines(np.flatnonzero(~complete))}, for a missing value.")
+    if lacking.any():
+        columns.warn(f"left out {columns.lines(np.flatnonzero(lacking))}, for a missing value.")
     return [int(row) for row in np.flatnonzero(complete)]
+
+
+def _totals(columns: Columns) -> NDArray[np.bool_]:
+    """Rows that sum up the others, as a spreadsheet's last ones often do."""
+    totals = np.zeros(len(columns.table), dtype=bool)
+    for column in columns.table.columns:
+        if column.number == 1 or not column.is_numeric:
+            named = np.array([bool(_SUMMARY.fullmatch(cell)) for cell in column.cells])
+            totals |= named & ~named.all()
+    if totals.any():
+        columns.warn(f"left out {columns.lines(np.flatnonzero(totals))}, as a total or average.")
+    return totals

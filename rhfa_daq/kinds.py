@@ -33,7 +33,7 @@ class Kind:
 
 KINDS = {
     "radial": Kind(RadialApparatus, radial_channels, RINGS, plan_radial),
-    "flash": Kind(FlashApparatus, flash_channels, ("temperature_k",), plan_flash),
+    "flash": Kind(FlashApparatus, flash_channels, ("furnace_k",), plan_flash),
 }
 
 

@@ -26,7 +26,7 @@ def _finite(value: float | None) -> float | None:
     return value
 
 
-def _number(about: str, least: float = 0) -> Any:
+def _number(about: str, least: float | None = 0) -> Any:
     return typer.Option(help=about, min=least, callback=_finite, show_default=False)
 
 
@@ -53,6 +53,7 @@ def flash(
         ),
     ] = None,
     u_thickness_mm: Annotated[Number, _number("Its standard uncertainty; 0.005.")] = None,
+    time_zero_ms: Annotated[Number, _number("When the pulse began, if not at 0.", None)] = None,
     u_time_zero_ms: Annotated[Number, _number("Standard uncertainty of time zero.")] = None,
     spot_mm: Annotated[Number, _number("Diameter of the laser's spot.")] = None,
     view_mm: Annotated[Number, _number("Diameter of what the detector sees.")] = None,
@@ -86,6 +87,7 @@ def flash(
         spot_m=_milli(spot_mm),
         view_m=_milli(view_mm),
         pulse_s=_milli(pulse_ms),
+        time_zero_s=_milli(time_zero_ms),
         u_time_zero_s=_milli(u_time_zero_ms),
         temperature_k=None if temperature_c is None else temperature_c + ZERO_C,
     )

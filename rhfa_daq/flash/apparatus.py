@@ -82,14 +82,14 @@ class FlashApparatus:
             if self._furnace.output.check():
                 self.disturb("the heater dropped out")
             refused = self._furnace.setpoint_k and not self._furnace.output.armed
-            missing += ["the furnace"] * bool("temperature_k" in scan.flags or refused)
-        self._gas.check(scan, seconds, scan.values["temperature_k"])
+            missing += ["the furnace"] * bool("furnace_k" in scan.flags or refused)
+        self._gas.check(scan, seconds, scan.values["furnace_k"])
         self._silence.check(missing, seconds)
         self._all_seen |= not missing
 
     def _check_air(self, scan: Scan) -> None:
         air_mbar = self._gas.atmosphere.air_pa / PA_PER_MBAR
-        celsius, heating = scan.values["temperature_k"] - ZERO_C, scan.values["setpoint_k"] > 0
+        celsius, heating = scan.values["furnace_k"] - ZERO_C, scan.values["setpoint_k"] > 0
         if heating and air_mbar > _MOST_AIR_MBAR and celsius > self._rig.air_limit_c + 20:
             self._gas.doubt("air has come in")
             raise Trip(
@@ -122,7 +122,7 @@ class FlashApparatus:
 
     def hottest_k(self, scan: Scan) -> float:
         # A furnace that the operator works is the operator's to cool.
-        return scan.values["temperature_k"] if self._furnace else 0.0
+        return scan.values["furnace_k"] if self._furnace else 0.0
 
     def pause(self, paused: bool) -> None:
         self._paused = self._gas.suspended = paused

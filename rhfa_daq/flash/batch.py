@@ -25,6 +25,7 @@ class Given:
     spot_m: float | None = None
     view_m: float | None = None
     pulse_s: float | None = None
+    time_zero_s: float | None = None
     u_time_zero_s: float | None = None
     temperature_k: float | None = None
 
@@ -36,6 +37,8 @@ class Given:
     def curve(self, recorded: Curve) -> Curve:
         if self.pulse_s is not None:
             recorded = replace(recorded, pulse=Pulse.rectangular(self.pulse_s))
+        if self.time_zero_s is not None:
+            recorded = replace(recorded, time_s=recorded.time_s - self.time_zero_s)
         if self.u_time_zero_s is not None:
             recorded = replace(recorded, u_time_zero_s=self.u_time_zero_s)
         return recorded

@@ -80,7 +80,8 @@ class Firing:
             text = "The laser's interlock is open. No shot is fired until it closes."
             self._bench.warn("laser", "stall", text)
             return False
-        if self._bench.clear("laser"):
+        if "laser" in self._bench.warnings:
+            self._bench.clear("laser")
             self._bench.log("instrument", "The laser's interlock has closed.")
         return True
 

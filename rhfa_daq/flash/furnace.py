@@ -10,10 +10,12 @@ from rhfa_daq.record.entries import Scan
 from rhfa_daq.settings.flash import FlashCampaign
 from rhfa_daq.settings.section import ZERO_C
 
-FURNACE_CHANNELS = ("temperature_k", "setpoint_k", "heater_power_w")
+FURNACE_CHANNELS = ("furnace_k", "setpoint_k", "heater_power_w")
 
 # The ramp waits for the furnace, so a sensor that has come loose cannot draw much power.
 _LONGEST_LEAD_K = 60.0
+# It slows towards the level, or the controller would overshoot.
+_TAPER_S, _CREEP_K_S = 240.0, 0.02
 _STALL_S, _STALL_K = 600.0, 5.0
 _PLUNGE_K_S, _LEAST_PLUNGE_K = 3.0, 30.0  # assumed: no furnace cools faster
 
@@ -32,12 +34,12 @@ class Furnace:
 
     def read(self, scan: Scan) -> None:
         state = self.output.read()
-        scan.put("temperature_k", state.temperature)
+        scan.put("furnace_k", state.temperature)
         scan.put("heater_power_w", state.power)
         scan.values["setpoint_k"] = self.setpoint_k or math.nan
 
     def check(self, scan: Scan, seconds: float) -> None:
-        kelvin, limit_c = scan.values["temperature_k"], self._campaign.sample.limit_c
+        kelvin, limit_c = scan.values["furnace_k"], self._campaign.sample.limit_c
         self._unread_s += seconds if seconds else math.inf
         if math.isnan(kelvin):
             return
@@ -67,11 +69,12 @@ class Furnace:
             )
 
     def drive(self, level_k: float | None, scan: Scan, seconds: float) -> None:
-        kelvin = scan.values["temperature_k"]
+        kelvin = scan.values["furnace_k"]
         if level_k is None:
             self.setpoint_k = None
         elif not math.isnan(kelvin):
-            step_k = self._campaign.sequence.max_rate_k_min / 60 * seconds
+            taper_k_s = abs(level_k - (self.setpoint_k or kelvin)) / _TAPER_S + _CREEP_K_S
+            step_k = min(self._campaign.sequence.max_rate_k_min / 60, taper_k_s) * seconds
             ramp_k = max(self.setpoint_k or 0.0, kelvin - step_k) + step_k
             self.setpoint_k = min(level_k, ramp_k, kelvin + _LONGEST_LEAD_K)
         self.output.drive(self.setpoint_k)

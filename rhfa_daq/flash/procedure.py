@@ -126,7 +126,7 @@ class Procedure:
     def _reach_level(self, scan: Scan) -> None:
         level_k, readiness = self.step.level_k, self._parts.readiness
         if self._rig.heater:
-            there = readiness.is_near(scan.values["temperature_k"], level_k)
+            there = readiness.is_near(scan.values["furnace_k"], level_k)
             there = there or self.wait_left_s <= 0 or bool(self.progress.flags)
         elif not (there := self._vouched_k == level_k):
             self._asked = True
@@ -189,7 +189,7 @@ class Procedure:
             self._record(capture)
 
     def _conditions(self, scan: Scan) -> dict[str, Any]:
-        measured_k = scan.values.get("temperature_k", math.nan)
+        measured_k = scan.values["furnace_k"]
         earlier_k = self._details.get("temperature_k", math.nan)
         kelvin = earlier_k if math.isnan(measured_k) else measured_k
         return {

@@ -46,11 +46,11 @@ class Readiness:
 
     def _temperature(self, scan: Scan, level_k: float) -> Criterion:
         tolerance = self._detector.tolerance = self.settings.temperature_k
-        self._detector.add(scan.time_s, scan.values["temperature_k"])
+        self._detector.add(scan.time_s, scan.values["furnace_k"])
         verdict = self._detector.verdict()
-        near = self.is_near(scan.values["temperature_k"], level_k)
+        near = self.is_near(scan.values["furnace_k"], level_k)
         return Criterion(
-            "temperature_k",
+            "furnace_k",
             verdict.value,
             tolerance,
             verdict.drift,

@@ -54,7 +54,9 @@ class FlashRig(BaseRig):
         yield from super().connections()
 
     @model_validator(mode="after")
-    def _own_relay(self) -> "FlashRig":
+    def _can_be_wired(self) -> "FlashRig":
+        if self.heater and self.heater.model == "N6900":
+            raise Conflict("heater.model", "choose a controller: a supply knows no temperature")
         taken = (self.gas_system.pump_output, *self.gas_system.supply_outputs.values())
         if self.laser.trigger == "relay" and self.laser.fire_output in taken:
             raise Conflict("laser.fire_output", "give the laser a relay that no gas valve has")

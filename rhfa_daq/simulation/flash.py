@@ -14,7 +14,7 @@ from rhfa_simulators.flash.meter import DigitiserWiring
 from rhfa_simulators.timeline import Timeline
 from rhfa_simulators.twin import MATERIALS
 
-_GAIN_W_K, _INTEGRAL_S = 3.0, 300.0  # the controller's tuning for the twin's furnace
+_GAIN_W_K, _INTEGRAL_S = 6.0, 300.0  # the controller's tuning for the twin's furnace
 
 
 def simulate_flash(

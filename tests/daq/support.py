@@ -22,9 +22,16 @@ SHORT = {
     "gas_change": {"cycles": 2},
     "cooling": {"deadline_h": 0},
 }
+# The same in under an hour, for tests that do not look at the result.
+QUICK = SHORT | {
+    "sequence": SHORT["sequence"] | {"levels_c": [100], "point_s": 40},
+    "gas_change": {"cycles": 1},
+    "heating": {"overdrive": False},
+    "steady": {"window_s": 240, "temperature_k": 10, "heat_flow_percent": 50, "flow_settle_s": 60},
+}
 
 
-def edited(name, *changes):
+def edited(name, *changes, files=standard_files):
     """The text of `rhfa init`'s file, with nested dictionaries of keys merged into it."""
 
     def merge(table, change):
@@ -34,7 +41,7 @@ def edited(name, *changes):
             else:
                 table[key] = value
 
-    document = tomlkit.parse(standard_files()[name])
+    document = tomlkit.parse(files()[name])
     for change in changes:
         merge(document, change or {})
     return tomlkit.dumps(document)

@@ -206,7 +206,7 @@ def _fault(fit: Fit) -> str:
     if fit.misfit > _MISFIT_REFUSED or fit.shape.max() < 0.5:
         return (
             f"badly fitted: the curve strays from {fit.model.name} by {fit.misfit:.1%} of its"
-            " height. Check the coating, the detector and the pulse width."
+            " height. Check the coating, the detector, time zero and the pulse."
         )
     if not fit.u_noise <= _NOISE_REFUSED:
         return f"too noisy: the noise alone leaves {fit.u_noise:.0%} of doubt. Raise the energy."

@@ -20,6 +20,7 @@ from rhfa_simulators.fronts.scpi import (
     Wait,
     block,
 )
+from rhfa_simulators.fronts.scpi.syntax import Kind
 
 _MEMORY = 50_000
 _MAINS_HZ = 50
@@ -77,7 +78,7 @@ class Keysight34465A(ScpiFront[DigitiserWiring, MeterMemory]):
 
     def commands(self) -> Commands:
         volt = "[SENSe:]VOLTage[:DC]"
-        settings = {
+        settings: dict[str, tuple[str, Kind]] = {
             f"{volt}:RANGe": ("range_v", _RANGE),
             f"{volt}:RANGe:AUTO": ("autorange", Boolean()),
             f"{volt}:ZERO:AUTO": ("autozero", Choice("OFF", "ON", "ONCE")),
@@ -94,8 +95,9 @@ class Keysight34465A(ScpiFront[DigitiserWiring, MeterMemory]):
         }
         table: Commands = {}
         for pattern, (name, kind) in settings.items():
-            table |= self.setting(pattern, name, kind, self._forget)  # type: ignore[arg-type]
-        return table | {
+            table |= self.setting(pattern, name, kind, self._forget)
+        return {
+            **table,
             f"{volt}:RANGe": self._also(table[f"{volt}:RANGe"], autorange=False),
             f"{volt}:NPLCycles": self._also(table[f"{volt}:NPLCycles"], uses_aperture=False),
             f"{volt}:APERture": self._also(table[f"{volt}:APERture"], uses_aperture=True),

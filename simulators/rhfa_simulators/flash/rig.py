@@ -41,7 +41,7 @@ class FlashSpec:
     energy_j: float = 0.3
     detector_v_k: float = 1.5  # at 300 °C; it grows with the temperature
     detector_offset_v: float = 0.05
-    noise_v_sqrt_s: float = 3e-5
+    noise_v_sqrt_s: float = 1.5e-4
     chamber_volume_m3: float = 0.005
     fired_by_hand: bool = False  # someone fires whenever the digitiser is ready
     held_at_k: float | None = None  # the furnace has a controller of its own

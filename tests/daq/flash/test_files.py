@@ -121,6 +121,12 @@ def test_a_time_without_a_unit_is_not_guessed_in_silence(rhfa, tmp_path):
     assert shots(rhfa, path, *SIZES, "--time-unit", "ms")[0]["diffusivity_mm2_s"] == TWO
 
 
+def test_a_pulse_that_is_not_at_time_zero(rhfa, tmp_path):
+    path = write(tmp_path / "x.csv", "time_ms,signal\n", time=TIME_MS + 400)
+    assert not shots(rhfa, path, *SIZES)[0]["usable"]
+    assert shots(rhfa, path, *SIZES, "--time-zero-ms", 400)[0]["diffusivity_mm2_s"] == TWO
+
+
 def test_kvant_is_known_by_its_content(rhfa, tmp_path):
     after = TIME_MS > 0
     form = "{:.7f} {:9.5f}  2.00343772768974E-0001"

@@ -84,7 +84,7 @@ class FlashView(View):
         self.trouble.hide()
         self.table.set_rows([_row(number, shot) for number, shot in enumerate(digest.shots, 1)])
         if is_longer and not self.table.chosen:
-            self.table.reveal(len(digest.shots) - 1)
+            self.table.scrollToBottom()
         self._draw_shot()
         self.diffusivity.draw(digest.diffusivity)
         if digest.conductivity:

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _Digest = TypeVar("_Digest")
 
-_one_at_a_time = threading.Lock()  # GTC numbers its inputs with a counter that has no lock
+one_at_a_time = threading.Lock()  # GTC numbers its inputs with a counter that has no lock
 
 
 @lru_cache(maxsize=1)
@@ -53,7 +53,7 @@ class EvaluatedView(View, Generic[_Digest]):
         self._version = version = snapshot.status.points, snapshot.edited
 
         def job() -> _Digest:
-            with _one_at_a_time:
+            with one_at_a_time:
                 return digest(_evaluate(run, version))
 
         self._worker.submit(job, self._done)

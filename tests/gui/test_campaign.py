@@ -167,7 +167,11 @@ def test_a_dead_engine_is_shown_and_the_start_page_offers_to_resume(start, watch
 
 
 def test_the_operator_steers_and_each_action_is_recorded(start, watch):
-    run = start("--speed", 500, campaign={"sequence": {"levels_c": [300, 400], "repeats": 1}})
+    never_arriving = {
+        "sequence": {"levels_c": [300, 400, 500], "flows_l_h": [6], "repeats": 1},
+        "heating": {"max_rate_k_min": 0.2},
+    }
+    run = start("--speed", 500, campaign=never_arriving)
     page = watch(run)
     log = go_to(page, "Log")
     type_into(log.note, "<b>Tank</b> refilled")
@@ -180,29 +184,29 @@ def test_the_operator_steers_and_each_action_is_recorded(start, watch):
     wait(lambda: page.session.snapshot.view["phase"] == "heat")
     send(steady.extend, "3")
     logged(page, "3 h longer")
-
-    click(page.header.pause)
-    manual = go_to(page, "Manual")
-    send(manual.level, "5000")
-    wait(page.refusal.isVisible)
-    send(manual.flow, "8")
-    wait(lambda: page.session.snapshot.view["manual"].get("flow_m3_s") == pytest.approx(8 / 3.6e6))
-    send(manual.pulse, "0.5")
-    wait(lambda: "0.5 s" in page.confirmation.text())
-    click(page.header.pause)
-    state_is(page, "Running")
-
-    go_to(page, "Steady state")
-    wait(lambda: page.session.snapshot.view["phase"] == "heat")
-    for _ in range(2):
-        click(steady.skip)
-    wait(lambda: page.session.snapshot.view["step"] == 1)
-    for _ in range(2):
-        click(steady.accept)
+    for button in (steady.skip, steady.skip, steady.accept, steady.accept):
+        click(button)
     results = go_to(page, "Results")
     wait(lambda: results.points.table.rows)
     assert "forced" in results.points.table.rows[0].cells[-1]
     assert open_run(run).points()[0].step == 1
+
+    manual = go_to(page, "Manual")
+    assert not manual.flow.isEnabled()
+    click(page.header.pause)
+    send(manual.level, "5000")
+    wait(lambda: "950 °C is allowed" in words(page.refusal))
+    send(manual.level, "120")
+    send(manual.flow, "8")
+    in_force = pytest.approx({"level_k": 393.15, "flow_m3_s": 8e-3 / 3600})
+    wait(lambda: page.session.snapshot.view["manual"] == in_force)
+    click(manual.heater_off)
+    send(manual.pulse, "0.5")
+    logged(page, "pump valve opens for 0.5 s")
+    manual.gas.setCurrentText("Ar")
+    send(manual.pressure, "500")
+    wait(lambda: page.session.snapshot.view["gas"]["target_pa"] == 50_000)
+    assert not page.session.snapshot.view["heater_on"]
 
 
 def test_an_engine_that_refuses_to_start_says_why_and_leaves_the_forms_as_they_are(window):

@@ -59,7 +59,8 @@ class Document:
         for part, effective in zip(key[:-1], self._along(key), strict=False):
             present = part < len(table) if isinstance(part, int) else part in table
             if not present or not isinstance(table[part], dict | list):
-                table[part] = _item(effective or {}, inline=table is not self._toml)
+                seed = effective if isinstance(effective, dict | list) else {}
+                table[part] = _item(seed, inline=table is not self._toml)
             table = table[part]
         if value is not None:
             table[key[-1]] = _item(value, inline=len(key) > 1)

@@ -11,7 +11,7 @@ from rhfa_daq.settings.section import Conflict
 from rhfa_drivers import HeaterRating, Model, Options, Setup, models
 from rhfa_drivers.clock import Clock
 from rhfa_drivers.links import LineSettings, Link, Port, port_at
-from rhfa_drivers.links.addresses import UNSET
+from rhfa_drivers.links.addresses import UNSET, mistake_in
 from rhfa_drivers.roles import Instrument, ScanChannel
 
 
@@ -62,6 +62,8 @@ def check_models(rig: BaseRig) -> None:
     earlier: list[tuple[str, Model, Connection]] = []
     for key, role, connection in rig.connections():
         model = _model(key, role, connection)
+        if cure := mistake_in(connection.address):
+            raise Conflict(f"{key}.address", cure)
         _unit(key, model, connection)
         pause_s = _options(key, model, connection).longest_pause_s()
         if pause_s and rig.scan_interval_s > pause_s:

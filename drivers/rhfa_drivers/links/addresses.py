@@ -13,28 +13,45 @@ from rhfa_drivers.links.visa import VisaPort, visa_socket
 UNSET = "unset:"
 
 _SOCKET_URL = re.compile(r"socket://\[?([^\s/\[\]]+?)\]?:(\d{1,5})")
+_HOST_AND_PORT = re.compile(r"(?!usb:|unset:)[\w.-]+:\d+|\d+(\.\d+){3}")
+_VISA_SOCKET = re.compile(r"TCPIP\d*::.+::\d{1,5}::SOCKET", re.IGNORECASE)
 _VISA_SERIAL = re.compile(r"ASRL(.+?)(?:::INSTR)?", re.IGNORECASE)
+
+
+def mistake_in(address: str) -> str:
+    """The cure for an address that cannot be right, or nothing."""
+    if address != address.strip() or not address.isprintable():
+        return "remove the blanks and control characters from it"
+    if "://" in address or _HOST_AND_PORT.fullmatch(address):
+        url = _SOCKET_URL.fullmatch(_bare(address))
+        return "" if url and 0 < int(url[2]) <= 65535 else "write it as socket://host:port"
+    if address.upper().endswith("::SOCKET") and not _VISA_SOCKET.fullmatch(address):
+        return "write it as TCPIP::host::port::SOCKET"
+    return ""
 
 
 def port_at(address: str, line: LineSettings, timeout_s: float, visa_library: str = "@py") -> Port:
     if address.startswith(UNSET):
         return _Unreachable("the address is a placeholder. Set it in the rig file.")
-    own_visa = visa_library == "@py"
-    if serial := _VISA_SERIAL.fullmatch(address):
-        if not own_visa:
-            return VisaPort(address, visa_library, line, timeout_s)
-        # pyvisa-py would use pyserial too, but not exclusively.
-        address = f"COM{serial[1]}" if serial[1].isdecimal() else serial[1]
-    if "://" in address:
-        url = _SOCKET_URL.fullmatch(address)
-        if not url or int(url[2]) > 65535:
-            return _Unreachable(f"{address!r} is no address. Write it as socket://host:port.")
+    if cure := mistake_in(address):
+        return _Unreachable(f"{address!r} is no address: {cure}.")
+    if visa_library != "@py" and ("::" in address or _VISA_SERIAL.fullmatch(address)):
+        return VisaPort(address, visa_library, line, timeout_s)
+    address = _bare(address)  # pyvisa-py would use pyserial too, but not exclusively
+    if url := _SOCKET_URL.fullmatch(address):
         return SocketPort(address, partial(_plain_socket, url[1], int(url[2]), timeout_s))
-    if "::" not in address:
-        return SerialPort(address, line)
-    if own_visa and address.upper().endswith("::SOCKET"):
+    if _VISA_SOCKET.fullmatch(address):
         return SocketPort(address, partial(visa_socket, address, timeout_s))
-    return VisaPort(address, visa_library, line, timeout_s)
+    if "::" in address:
+        return VisaPort(address, visa_library, line, timeout_s)
+    return SerialPort(address, line)
+
+
+def _bare(address: str) -> str:
+    """A serial VISA resource as pyserial names it; any other address as it is."""
+    if not (serial := _VISA_SERIAL.fullmatch(address)):
+        return address
+    return f"COM{serial[1]}" if serial[1].isdecimal() else serial[1]
 
 
 def _plain_socket(

@@ -42,19 +42,24 @@ class _Stream(ABC):
 
     def read_until(self, terminator: bytes, timeout_s: float) -> bytes:
         deadline = time.monotonic() + timeout_s
+        in_time = True
         while (end := self._buffer.find(terminator)) < 0:
-            if timeout_s <= 0:
+            if not in_time or len(self._buffer) > _CHUNK:  # no reply is that long
                 return self._take(len(self._buffer))
-            self._buffer += self._receive(timeout_s)
-            timeout_s = deadline - time.monotonic()
+            in_time = self._await(deadline)
         return self._take(end + len(terminator))
 
     def read_count(self, count: int, timeout_s: float) -> bytes:
         deadline = time.monotonic() + timeout_s
-        while len(self._buffer) < count and timeout_s > 0:
-            self._buffer += self._receive(timeout_s)
-            timeout_s = deadline - time.monotonic()
+        while len(self._buffer) < count and self._await(deadline):
+            pass
         return self._take(count)
+
+    def _await(self, deadline: float) -> bool:
+        """Looks once more after the deadline: it may be this computer that was slow."""
+        left_s = deadline - time.monotonic()
+        self._buffer += self._receive(left_s if left_s > 0 else 0.0)
+        return left_s > 0
 
     def drain(self) -> bytes:
         waiting, self._buffer = self._buffer + self._receive(0.0), b""
@@ -177,9 +182,13 @@ class SerialPort(_Stream):
     def close(self) -> None:
         self._buffer = b""
         port, self._serial = self._serial, None
-        if port:
+        if port is None:
+            return
+        if self._line.xonxoff:
             with suppress(Exception):
-                port.close()
+                port.reset_output_buffer()  # or closing waits for an XON that may never come
+        with suppress(Exception):
+            port.close()
 
     def write(self, data: bytes) -> None:
         if self._serial is None:

@@ -32,6 +32,11 @@ def test_different_modbus_instruments_share_a_bus():
     assert not any(instruments["valves"].outputs())
 
 
+@pytest.mark.parametrize("address", ["COM3", "ASRL3::INSTR", "usb:0123", "socket://[::1]:8000"])
+def test_good_addresses_pass(address):
+    assert check_models(rig_with({"gauge.address": address})) is None
+
+
 def test_line_settings_are_the_models_own_unless_given():
     rig = rig_with({"gauge.parity": "even", "scanners.main.baud": 4800})
     assert line_settings(rig.gauge) == LineSettings(9600, "even")
@@ -43,6 +48,10 @@ def test_line_settings_are_the_models_own_unless_given():
     [
         ("gauge.model", "TPG999", "gauge.model", "unknown; choose one of TPG362"),
         ("gauge.model", "alicat", "gauge.model", "role flowmeter"),
+        ("gauge.address", "127.0.0.1:8000", "gauge.address", "socket://host:port"),
+        ("gauge.address", "socket://127.0.0.1", "gauge.address", "socket://host:port"),
+        ("gauge.address", "TCPIP::127.0.0.1::SOCKET", "gauge.address", "host::port"),
+        ("gauge.address", "COM3 ", "gauge.address", "blanks"),
         ("gauge.unit", 1, "gauge.unit", "not on a bus"),
         ("valves.unit", 0, "valves.unit", "1 to 247"),
         ("valves.unit", "A", "valves.unit", "1 to 247"),

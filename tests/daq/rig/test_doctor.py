@@ -8,7 +8,7 @@ from rhfa_daq.rig.doctor import examine
 from rhfa_daq.rig.sensors import scan_channels
 from rhfa_daq.settings.templates import standard_files
 from rhfa_daq.simulation import serve, simulate
-from tests.drivers.benches import FLASH_RIG, rig_with
+from tests.drivers.benches import FLASH_RIG, names, rig_with
 
 
 def findings_of(rig, simulated, open_port=None):
@@ -43,6 +43,21 @@ def test_it_reads_a_working_rig_and_changes_no_output():
     assert [key for key, finding in findings.items() if finding.notes] == ["heater", "valves"]
     flow = findings["flowmeters.metering"].readings[0]
     assert (flow.value, flow.unit) == (pytest.approx(10.0, rel=0.02), "l/h")
+
+
+@pytest.mark.parametrize("model", names("scanner"))
+def test_a_second_scanner_with_volts_and_a_measured_junction(model):
+    rig = rig_with(
+        {
+            "scanners.second": {"model": model, "address": "unset:second"},
+            "sensors.junction": {"channel": 101, "scanner": "second"},
+            "sensors.room": {"channel": 102, "scanner": "second", "junction": "measured"},
+        }
+    )
+    simulated = simulate(rig)
+    room, junction = findings_of(rig, simulated)["scanners.second"].readings
+    assert (room.name, junction.name) == ("room (102)", "junction (101)")
+    assert room.value + 273.15 == pytest.approx(simulated.twin.read("room_k"), abs=0.3)
 
 
 def test_a_flash_rig():

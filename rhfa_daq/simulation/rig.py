@@ -126,7 +126,7 @@ class SimulatedRig(Generic[P]):
 
     def _place(self, key: str, role: str, connection: Connection, wiring: object) -> None:
         hookup = Hookup(self.clock, wiring, connection.unit, connection.options)
-        station = Station(front_class(role, connection.model)(hookup), 1.5 * connection.timeout_s)
+        station = Station(front_class(role, connection.model)(hookup), connection.timeout_s + 1.0)
         bus = self.buses.setdefault(connection.address, Bus(self.clock, connection.baud))
         if bus.stations and bus.stations[0].front.protocol != station.front.protocol:
             raise InputError("another protocol is spoken at its address. Give it one of its own.")

@@ -59,7 +59,7 @@ def test_a_served_campaign_agrees_with_the_one_in_process(rhfa, in_process, tmp_
         assert rhfa("run", campaign, "--rig", served, "--out", run, "--json").status == 0
     assert open_run(run).simulated
     # Each is taken within 0.3 % of the final heat flow, and has about 0.1 % of noise.
-    assert conductivities(run) == approx(conductivities(in_process), rel=0.008)
+    assert conductivities(run) == approx(conductivities(in_process), rel=0.005)
 
 
 @contextmanager

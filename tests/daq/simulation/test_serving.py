@@ -130,3 +130,35 @@ def test_bad_input_writes_nothing(rhfa, tmp_path, monkeypatch, arguments, cure):
     assert (outcome.status, outcome.out) == (2, "")
     assert cure in outcome.err
     assert {path.name: path.read_text(encoding="utf-8") for path in tmp_path.iterdir()} == files
+
+
+TERSE = """\
+valves = { model = "waveshare-relay", address = "COM1", parity = "even" }
+gauge.model = "TPG362"
+gauge.address = "COM2"
+flowmeters.lower = { model = "alicat", address = "COM3", unit = "A" }
+flowmeters.metering = { model = "alicat", address = "COM3", unit = "B" }
+flowmeters.upper = { model = "alicat", address = "COM4" }
+[throttles.lower]
+model = "TMCM-1240"
+address = "COM5"
+[heater]
+model = "N6900"
+address = "unset:heater"
+[scanners]
+main = { model = "34970A", address = "COM6" }
+"rack.2" = { model = "2701", address = "unset:rack" }
+[throttles]
+metering = { model = "TMCM-1240", address = "COM5", unit = 2 }
+upper = { model = "TMCM-1240", address = "COM5", unit = 3 }
+[sensors]
+room = { channel = 101, scanner = "rack.2" }
+"""
+
+
+def test_every_address_is_replaced_however_the_file_is_laid_out():
+    with serve(TERSE, speed=2) as served:
+        rig = served.rig
+        addresses = {key: connection.address for key, _, connection in rig.connections()}
+        assert addresses == {entry["key"]: entry["address"] for entry in served.instruments}
+    assert (len(set(addresses.values())), rig.speed, rig.simulated) == (8, 2, True)

@@ -7,10 +7,12 @@ import pytest
 from pytest import approx
 
 from rhfa_analysis import InputError
+from rhfa_daq.rig.assembly import assemble
+from rhfa_daq.rig.sensors import scan_channels
 from rhfa_daq.settings import parse_campaign, parse_rig
 from rhfa_daq.settings.templates import standard_files
 from rhfa_daq.simulation import FAULTS, parse_fault, simulate
-from rhfa_drivers.errors import LinkLost
+from rhfa_drivers.errors import LinkLost, NoReply
 from rhfa_simulators import models
 from rhfa_simulators.front import Front
 from tests.simulators.fronts.talk import SCANNER, Talk, quiet_rig, rig_toml, with_crc
@@ -163,3 +165,13 @@ def test_another_package_adds_a_simulator(monkeypatch):
     assert Talk(quiet_rig({"gauge.model": "echo"}), "gauge").raw(b"p=") == b"p=101325"
     with pytest.raises(InputError, match=r"\[gauge\].*'other'.*TPG362.*echo"):
         quiet_rig({"gauge.model": "other"})
+
+
+@pytest.mark.parametrize("model", ["34970A", "DAQ970A", "2700", "2701"])
+def test_a_late_reply_is_late_for_our_own_driver(model):
+    rig = parse_rig(rig_toml({f"{SCANNER}.model": model}), "rig")
+    sim = simulate(rig, faults=[("late-reply", 0)])
+    scanner = assemble(rig, sim.open_port, sim.clock, scan_channels(rig))[SCANNER]
+    sim.clock.sleep(scanner.start() + 5)
+    with pytest.raises(NoReply):
+        scanner.fetch()

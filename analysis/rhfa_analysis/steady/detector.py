@@ -1,11 +1,11 @@
 """Is this channel now within the tolerance of where it will end?"""
 
 import math
+from enum import Enum
 from itertools import islice
 
-import numpy as np
-
 from rhfa_analysis.steady import checks
+from rhfa_analysis.steady.approaches import Array
 from rhfa_analysis.steady.forecast import SPANS, Forecast, forecast
 from rhfa_analysis.steady.gaps import GapWatch
 from rhfa_analysis.steady.history import History
@@ -14,6 +14,16 @@ from rhfa_analysis.steady.verdict import Verdict, is_reading, require_positive
 _SLOWEST_WINDOWS = 4.0
 _SLOWEST_BINS = (5, 10_000)  # beyond these, ten windows of bins tell no difference
 _ROOM_FOR_UNCERTAINTY = 0.5  # of the tolerance: about where the expected distance is at a verdict
+
+
+class _Doubt(Enum):
+    """Each gives a bound on the drift, and the largest counts."""
+
+    FORECAST = "shows no clear drift, but one of {drift:.2g} cannot be ruled out yet"
+    TREND = "is still {direction} by {per_window:.2g} a window"
+    BEND = "has not been flat for long enough to rule out a turning point"
+    SWING = "swings by up to {drift:.2g}"
+    RESOLUTION = "moves in steps of {digit:.2g}, which may hide a drift of {drift:.2g}"
 
 
 class SteadyDetector:
@@ -67,45 +77,53 @@ class SteadyDetector:
         window = next(span for span in SPANS if span * step_s >= 0.99 * self.window_s)
         if len(means) < window:
             return self._still_watching()
-        slowest = _rounded_for_the_cache(self.slowest_s / step_s)
-        digit = history.resolution / tolerance
         scaled = (means - means[-1]) / tolerance
-        ahead = forecast(scaled, window, slowest, history.extent() / tolerance, digit)
-
-        recent = list(islice(reversed(history.bins), window))
-        expected = ahead.furthest * tolerance
-        quiet_s = max(len(ahead.fitted) * step_s, recent[0].time_s - history.changed_s)
-        bounds = {
-            "forecast": ahead.bound * tolerance,
-            "trend": checks.trend(means[-window:] - means[-1]),
-            "swing": checks.swing(ahead.residuals * tolerance, means[-window:], recent, expected),
-            "resolution": expected
-            + checks.hidden_by_resolution(recent, history.resolution, quiet_s / self.slowest_s),
-        }
-        drift = max(bounds.values())
+        slowest = _rounded_for_the_cache(self.slowest_s / step_s)
+        extents, digit = history.extents() / tolerance, history.resolution / tolerance
+        ahead = forecast(scaled, window, slowest, extents, digit)
+        bounds = self._bounds(scaled, ahead, window, step_s)
+        doubt = max(bounds, key=bounds.__getitem__)
+        drift = bounds[doubt] * tolerance
         value = float(means[-1] + ahead.fitted[-1] * tolerance)
         slope = float(ahead.fitted[-1] - ahead.fitted[-2]) * tolerance / step_s
         if drift <= tolerance:
             return Verdict(True, value, drift, slope, f"is within {drift:.2g} of its end", 0.0)
-        reason = self._reason(bounds, ahead, slope, window)
+
+        if bounds[_Doubt.TREND] * max(min(ahead.expected[0], 3), 1) > 1:  # the plainest reason
+            doubt = _Doubt.TREND
+        reason = doubt.value.format(
+            drift=drift,
+            digit=history.resolution,
+            direction="rising" if slope > 0 else "falling",
+            per_window=abs(slope) * self.window_s,
+        )
         bins_left = ahead.bins_until(_ROOM_FOR_UNCERTAINTY)
         if bins_left is not None:  # evidence may be lacking too; a slope's error falls as time^1.5
             bins_left = max(bins_left, window * min((drift / tolerance) ** (2 / 3) - 1, 1), 1)
         return Verdict(False, value, drift, slope, reason, bins_left and bins_left * step_s)
 
-    def _reason(self, bounds: dict[str, float], ahead: Forecast, slope: float, window: int) -> str:
-        worst = max(bounds, key=bounds.__getitem__)
-        steps = np.diff(ahead.fitted[-window:])
-        if ahead.furthest > 1 and steps[0] * steps[-1] < 0:
-            return f"has just turned, and has about {ahead.furthest * self.tolerance:.2g} to go"
-        if ahead.furthest > 1 or worst == "trend":
-            direction = "rising" if slope > 0 else "falling"
-            return f"is still {direction} by {abs(slope) * self.window_s:.2g} a window"
-        if worst == "swing":
-            return f"swings by up to {bounds[worst]:.2g}"
-        if worst == "resolution":
-            return f"moves in steps of {self._history.resolution:.2g}, which may hide a drift"
-        return f"shows no clear drift, but one of {bounds[worst]:.2g} cannot be ruled out yet"
+    def _bounds(
+        self, means: Array, ahead: Forecast, window: int, step_s: float
+    ) -> dict[_Doubt, float]:
+        history, expected, listed = self._history, max(ahead.expected), means.tolist()
+        recent = list(islice(reversed(history.bins), window))
+        trend = checks.trend(means[-window:], float(ahead.fitted[-1] - ahead.fitted[-2]))
+        bend = 0.0 if ahead.is_trusted else checks.bend(means[-2 * window :])
+        # Ringing has slopes and bends too, but a whole cycle shows how far it goes.
+        cycle = checks.last_cycle(listed, window) if max(trend, bend) > 1 else math.inf
+        half_range = (max(listed[-window:]) - min(listed[-window:])) / 2
+        ripple = checks.ripple(ahead.residuals, recent, self.tolerance)
+        quiet_s = max(len(ahead.fitted) * step_s, recent[0].time_s - history.changed_s)
+        digit = history.resolution / self.tolerance
+        hidden = checks.hidden_by_resolution(recent, digit, quiet_s / self.slowest_s)
+        rings = cycle < max(trend, bend)
+        return {
+            _Doubt.FORECAST: max(ahead.bound, expected),
+            _Doubt.TREND: 0.0 if rings else max(trend, half_range),
+            _Doubt.BEND: 0.0 if rings else bend,
+            _Doubt.SWING: max(expected + ripple, max(cycle, half_range) if rings else 0.0),
+            _Doubt.RESOLUTION: expected + hidden,
+        }
 
     def _still_watching(self) -> Verdict:
         history = self._history

@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from itertools import pairwise
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -62,8 +63,10 @@ class History:
         """The smallest step between readings, once it has come often enough to be a digit."""
         return self._smallest_step if self._smallest_steps >= 3 else 0.0
 
-    def extent(self) -> float:
-        return float(np.fmax.reduce(self._table[1]) - np.fmin.reduce(self._table[1]))
+    def extents(self) -> NDArray[np.float64]:
+        """The range of the latest bin, of the latest two, and so on."""
+        means = self._table[1, ::-1]
+        return np.fmax.accumulate(means) - np.fmin.accumulate(means)
 
     def evenly_spaced(self, tolerance: float) -> tuple[NDArray[np.float64], float]:
         """The bin means, oldest first, and the time from one to the next."""
@@ -107,9 +110,14 @@ def _without_spikes(
     count = len(values)
     if count < 3 or max(values) - min(values) <= tolerance:
         return times, values
-    median = sorted(values)[count // 2]
-    distances = [abs(value - median) for value in values]
-    limit = max(_SPIKE_DEVIATIONS * sorted(distances)[count // 2], tolerance)
+    # A line through the medians of both halves, so that a steep approach hides no spike.
+    half = count // 2
+    early, late = median(values[:half]), median(values[-half:])
+    slope = (late - early) / (count - half) if count >= 6 else 0.0
+    level = [value - slope * index for index, value in enumerate(values)]
+    centre = median(level)
+    distances = [abs(value - centre) for value in level]
+    limit = max(_SPIKE_DEVIATIONS * median(distances), tolerance)
     kept = [index for index, distance in enumerate(distances) if distance <= limit]
     if count - len(kept) > max(1, _SPIKE_SHARE * count):
         return times, values

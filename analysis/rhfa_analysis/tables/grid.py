@@ -81,10 +81,15 @@ def _text_grid(data: bytes, path: Path) -> Grid:
     return Grid(path, rows, warnings, delimiter=delimiter)
 
 
-def _merit(lines: list[str], delimiter: str) -> tuple[int, int]:
+def _merit(lines: list[str], delimiter: str) -> tuple[float, int]:
     """The right delimiter leaves the most characters in values, then the most even rows."""
     rows = [_split(line, delimiter) for line in lines if line.strip()]
-    in_values = sum(len(cell) + 1 for row in rows for cell in row if is_value(cell))
+    cells = [cell for row in rows for cell in row]
+    if delimiter == ",":  # or `0,5 123,45` would hold 5123
+        cells = [cell for cell in cells if not re.fullmatch(r"\d+ \d+", cell)]
+    in_values = float(sum(len(cell) + 1 for cell in cells if is_value(cell)))
+    if delimiter == _SPACES:  # it also finds the numbers in names and remarks
+        in_values *= 0.8
     widths = Counter(map(len, rows))
     # With one comma a line, `0,5` is two cells unless a heading or a whole number stands alone.
     is_even = len(widths) == 1 or (delimiter != "," or set(widths) != {1, 2} or widths[1] > 1)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from rhfa_analysis.tables.cells import is_text, parse_number
 from rhfa_analysis.tables.grid import Grid
 from rhfa_analysis.tables.stamps import parse_stamp
+from rhfa_analysis.tables.units import split_heading
 
 
 def is_labview(grid: Grid) -> bool:
@@ -50,4 +51,5 @@ def _headings(names: list[str], header: dict[str, list[str]]) -> list[str]:
     units = dict(zip(channels, labels, strict=True)) if len(labels) == len(channels) else {}
     if _first(header, "X_Dimension") in ("Time", ""):
         units["X_Value"] = "s"
-    return [f"{name} [{units[name]}]" if name in units else name for name in names]
+    lacking = {name for name in units if not split_heading(name)[1]}
+    return [f"{name} [{units[name]}]" if name in lacking else name for name in names]

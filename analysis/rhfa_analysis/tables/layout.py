@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from rhfa_analysis.tables.cells import is_missing, is_text, is_value
 from rhfa_analysis.tables.grid import spread
-from rhfa_analysis.tables.units import bare_unit, is_unit, split_heading
+from rhfa_analysis.tables.units import bare_unit, looks_like_unit, split_heading
 
 Row = list[str]
 
@@ -135,7 +135,7 @@ def _may_be_headings(row: Row, shape: tuple[int, ...]) -> bool:
 
 def _is_unit_row(row: Row) -> bool:
     cells = [cell.lstrip("# ") for cell in row if not is_missing(cell)]
-    units = sum(is_unit(cell) or cell[:1] + cell[-1:] in ("[]", "()") for cell in cells)
+    units = sum(looks_like_unit(cell) or cell[:1] + cell[-1:] in ("[]", "()") for cell in cells)
     return units > 0 and 2 * units >= len(cells) and not any(map(_USUAL_NAME.match, cells))
 
 
@@ -143,7 +143,8 @@ def _merit(row: Row) -> int:
     """How much a row reads like headings. Not at all, if it is a comment in prose."""
     if row[0].startswith("#") and max(len(cell.split()) for cell in row) > 4:
         return 0
-    return sum(bool(_USUAL_NAME.search(cell)) + bool(split_heading(cell)[1]) for cell in row)
+    names = [cell for cell in row if not looks_like_unit(cell)]
+    return sum(bool(_USUAL_NAME.search(cell)) + bool(split_heading(cell)[1]) for cell in names)
 
 
 def _drop_lone_numbers(block: Block, rows: list[Row], shape: tuple[int, ...]) -> None:

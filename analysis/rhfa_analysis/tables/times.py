@@ -28,23 +28,23 @@ def find_time_column(columns: Sequence[Column], beside: Column | None) -> Column
     return on_the_left[-1] if on_the_left else next(iter(equals), None)
 
 
-def _rank(column: Column) -> int:
+def _rank(column: Column) -> float:
     is_named = not _TIME_WORDS.isdisjoint(column.words)
     if stamps := _sample_stamps(column):
         has_clock = any(":" in cell or "T" in cell for cell in spread(column.cells, 20))
-        return 1 if not has_clock else 5 if stamps[0].has_two_parts else 7
+        return (1 if not has_clock else 5 if stamps[0].has_two_parts else 7) + is_named / 2
     if not column.is_numeric:
         return 0
     numbers = [n for cell in spread(column.cells, 50) if (n := parse_number(cell)) is not None]
-    rises = len(numbers) < 2 or (np.diff(numbers) > 0).mean() > 0.5
+    runs_on = len(numbers) < 2 or abs(np.sign(np.diff(numbers)).mean()) > 0.7
     is_timed = column.measures("time") or (not column.unit and measures(column.name, "time"))
-    if is_timed and (is_named or column.words in (("t",), ("x", "value"))):
-        return 8 if rises else 3  # counted seconds know no daylight saving
-    if is_timed and rises:
-        return 6
-    if not column.unit and (is_named or (column.words == ("t",) and rises)):
+    if is_timed and (is_named or column.name in ("t", "X_Value")):
+        return 8 if runs_on else 3  # counted seconds know no daylight saving
+    if is_timed and runs_on:
+        return 6 if len(column.words) == 1 else 2
+    if not column.unit and (is_named or (column.words == ("t",) and runs_on)):
         return 4 if is_named else 2
-    return int(not column.heading and column.number == 1 and rises)
+    return int(not column.heading and column.number == 1 and runs_on)
 
 
 def _sample_stamps(column: Column) -> list[Stamp]:
@@ -73,7 +73,8 @@ def _from_first(seconds: Seconds, column: Column) -> Seconds:
 
 
 def _unit_of_numbers(column: Column) -> str:
-    if column.unit:
+    # BenchVue heads its day numbers "Scan Sweep Time (Sec)".
+    if column.unit and "sweep" not in column.words:
         return column.unit
     if measures(column.name, "time"):
         return column.name
@@ -85,7 +86,7 @@ def _unit_of_numbers(column: Column) -> str:
             unit, meaning = "ms", "milliseconds since 1970"
         elif 3e4 < numbers.min() < 6e4 and 0 < np.median(np.abs(np.diff(numbers))) < 0.05:
             unit, meaning = "d", "a spreadsheet's day numbers"
-    column.warn(f"has no unit and was read as {meaning}. --time-unit sets another.")
+    column.warn(f"was read as {meaning}. --time-unit sets another.")
     return unit
 
 

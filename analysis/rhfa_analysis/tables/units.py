@@ -92,7 +92,7 @@ _SPELLINGS: dict[Quantity, dict[str, float]] = {
 }
 # Never converted, but they too are no part of a column's name.
 _OTHER_UNITS = (
-    "V mV µV VDC VAC volt volts mA ADC ohm Ω Hz % %RH ppm g kg mL cm³ mm³ cc mL/g cm³/g mm³/g "
+    "V mV µV VDC VAC volt volts mA ADC ohm Ω Hz % %RH ppm g mg kg µmol mmol mL cm³ mm³ cc mL/g cm³/g mm³/g "
     "cc/g g/cm³ kg/m³ l/h l/min mL/min K/min °C/min K/s J/gK J/kgK psig barg hh:mm:ss hh:mm mm:ss"
 )
 _BRACKETS = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
@@ -145,18 +145,38 @@ def bare_unit(text: str) -> str:
     return brackets[1].strip() if brackets else text
 
 
+def looks_like_unit(text: str) -> bool:
+    """Also one that we do not know, such as `mg/m3`."""
+    above, slash, _ = text.partition("/")
+    return is_unit(text) or (bool(slash) and len(text) < 20 and is_unit(above))
+
+
 def split_heading(heading: str) -> tuple[str, str]:
     """The name and the unit in `T (°C)`, `T/°C`, `T in °C`, `t_c` and the like."""
-    inside = [range(group.start() + 1, group.end()) for group in _BRACKETS.finditer(heading)]
-    for cut in re.finditer(r"[ _/,(\[{°℃℉]", heading[:200]):
+    heading = heading[:300]
+    groups = list(_BRACKETS.finditer(heading))
+    # A bracket of its own wins, or the subscript of `d_m (m)` would make millimetres.
+    for group in reversed(groups):
+        before, after = heading[: group.start()], heading[group.end() :]
+        is_divisor = before.endswith("/") and is_unit(re.split("[ _,]", before[:-1])[-1])
+        if is_unit(group[1]) and not (is_divisor and "/" not in group[1]):
+            return f"{before.strip(' _/,')} {after.strip()}".strip(), group[1].strip()
+    name, unit = _trailing_unit(heading, groups)
+    if unit or not groups:
+        return name, unit
+    before, last = heading[: groups[-1].start()], groups[-1]
+    if re.fullmatch(r"\[[^:]{0,20}\]|[^:]{0,15}[/°%][^:]{0,15}|\([AN-]\)", last[0]):
+        return f"{before.strip(' _/,')} {heading[last.end() :].strip()}".strip(), last[1].strip()
+    name, unit = _trailing_unit(before.strip(), groups)  # a remark may follow the unit
+    return (f"{name} {heading[last.start() :]}", unit) if unit else (heading, "")
+
+
+def _trailing_unit(heading: str, groups: list[re.Match[str]]) -> tuple[str, str]:
+    for cut in re.finditer(r"[ _/,(\[{°℃℉]", heading):
         name, unit = heading[: cut.start()], bare_unit(heading[cut.start() :])
-        in_brackets = any(cut.start() in span for span in inside)
+        in_brackets = any(group.start() < cut.start() < group.end() for group in groups)
         if name and not in_brackets and is_unit(unit) and not _is_subscript(name, cut[0], unit):
-            return re.sub(r"[ _]in$", "", name.strip(" _/,"), flags=re.IGNORECASE), unit
-    for group in reversed(list(_BRACKETS.finditer(heading))):
-        if is_unit(group[1]) or re.search(r"[/°%]|^\[|^\([AN-]\)$", group[0]):
-            name = f"{heading[: group.start()].strip(' _/,')} {heading[group.end() :].strip()}"
-            return name.strip(), group[1].strip()
+            return re.sub(r"(?i)[ _]in$", "", name.strip(" _/,")), unit
     return heading, ""
 
 
@@ -164,4 +184,6 @@ def _is_subscript(name: str, separator: str, unit: str) -> bool:
     """`d_in` is an inner diameter, and `type K` a thermocouple."""
     if separator not in " _":
         return False
+    if re.match(r"[mck][ _/]", unit, re.IGNORECASE) and unit_key(unit)[1:] in _KNOWN:
+        return True  # a prefix is never set apart: `k_m_W_mK` is a mean in W/(m K)
     return (unit.lower() == "in" and len(name) < 9) or name.lower().endswith("type")

@@ -93,11 +93,12 @@ def _compare(clients: dict[str, Client]) -> None:
         {name: _seconds_each(QUERIES, query) for name, (query, _) in clients.items()}
         for _ in range(ROUNDS)
     ]
-    print(f"{'':<12}{'query':>10}{'write, then query':>22}")
+    print(f"{'':<12}{'query, median':>14}{'best round':>14}{'write, then query':>22}")
     for name, (query, write) in clients.items():
-        alone = statistics.median(times[name] for times in rounds)
+        alone = [times[name] * 1e6 for times in rounds]
         pair = statistics.median(_seconds_each(1, write, query) for _ in range(PAIRS))
-        print(f"{name:<12}{alone * 1e6:>7.1f} µs{pair * 1e6:>19.0f} µs")
+        figures = f"{statistics.median(alone):>11.1f} µs{min(alone):>11.1f} µs"
+        print(f"{name:<12}{figures}{pair * 1e6:>19.0f} µs")
 
 
 def main() -> None:

@@ -18,7 +18,9 @@ def each(*role_names):
 
 
 def same(readings, others):
-    return readings == pytest.approx(others, rel=0.02, abs=1e-3, nan_ok=True)
+    """But for noise, and for the millivolts by which thermopiles and the detector drift."""
+    drift = 0.0 if 0 < others[0] < 1e-3 else 5e-3  # a flow in m³/s is smaller than that
+    return readings == pytest.approx(others, rel=0.02, abs=drift, nan_ok=True)
 
 
 def silence(bench):

@@ -107,11 +107,12 @@ def test_a_measured_pulse_has_its_own_centre():
     "time",
     [
         np.linspace(0, 15, 60),
+        np.arange(-3, 20, 0.125),
         np.linspace(0.02, 8, 500),
         np.linspace(-100, 5000, 100_000),
         np.concatenate([np.linspace(-20, -1, 20), np.geomspace(0.01, 25, 400)]),
     ],
-    ids=["coarse", "short, no baseline", "very long", "uneven"],
+    ids=["coarse", "bends like noise", "short, no baseline", "very long", "uneven"],
 )
 @pytest.mark.parametrize("biot", [0, 1])
 def test_any_reasonable_time_axis_will_do(time, biot):

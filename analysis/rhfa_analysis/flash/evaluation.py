@@ -210,7 +210,7 @@ def _fault(fit: Fit) -> str:
         )
     if not fit.u_noise <= _NOISE_REFUSED:
         return f"too noisy: the noise alone leaves {fit.u_noise:.0%} of doubt. Raise the energy."
-    if fit.rate * (fit.rise.time_s[-1] - fit.rise.pulse.centre_s) < 0.25:
+    if fit.rate * (fit.rise.time_s[-1] - fit.rise.pulse.centre_s) < 0.2:
         return "too short: the record ends before the heat has crossed. Record for ten half times."
     return ""
 

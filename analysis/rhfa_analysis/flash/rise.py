@@ -16,6 +16,7 @@ _BLOCKS_PER_HALF_TIME = 40
 _FEWEST_SAMPLES = 20
 _FEWEST_IN_HALF_TIME = 4
 _SPIKE_SIGMAS = 5.0
+_STEEP_ORDER = 6  # on the flank, lower differences would take its bend for noise
 _OVERLOAD = 9e37  # what meters write for it
 _TOO_COARSE = "too coarse: the rise falls between a few samples. Sample faster."
 
@@ -88,12 +89,12 @@ def prepare(curve: Curve) -> Rise:
     return Rise(*blocks, outline, curve.pulse, interval, tuple(warnings))
 
 
-def _noise(signal: Array) -> float:
-    """The scatter of one sample, from third differences, which neither slope nor spikes move."""
-    jumps = np.abs(np.diff(signal, 3))
+def _noise(signal: Array, order: int = 3) -> float:
+    """The scatter of one sample, from high differences, which neither slope nor spikes move."""
+    jumps = np.abs(np.diff(signal, order)) / math.sqrt(math.comb(2 * order, order))
     kept = len(jumps) * 3 // 4 + 1
     # The smaller three quarters of |z| have a root mean square of 0.607.
-    return math.sqrt(np.mean(np.partition(jumps, kept - 1)[:kept] ** 2) / 20) / 0.607
+    return math.sqrt(np.mean(np.partition(jumps, kept - 1)[:kept] ** 2)) / 0.607
 
 
 def _blocks(time: Array, level: Array, width_s: float) -> tuple[Array, Array, Array]:
@@ -170,7 +171,7 @@ def _check_clipping(time: Array, level: Array, half_s: float, pulse: Pulse) -> N
     steps = np.diff(np.unique(level))
     quantum = float(steps.min())
     flank = level[(time > max(0.5 * half_s, pulse.end_s)) & (time < 1.4 * half_s)]
-    noise = _noise(flank) if len(flank) >= 12 else 0.0
+    noise = _noise(flank, _STEEP_ORDER) if len(flank) >= 16 else 0.0
     noisy = noise > max(quantum, 3e-4)
 
     early = level[(time < 0) | ((time > pulse.end_s) & (time < 0.3 * half_s))]
@@ -181,7 +182,7 @@ def _check_clipping(time: Array, level: Array, half_s: float, pulse: Pulse) -> N
         raise Unusable("clipped: the baseline lies on the limit of the range. Shift the offset.")
 
     top = level[(time > 2.5 * half_s) & (time < 5 * half_s)]
-    quiet = noisy and len(top) >= 12 and _noise(top) < 0.3 * noise
+    quiet = noisy and len(top) >= 16 and _noise(top, _STEEP_ORDER) < 0.3 * noise
     after = time > 0.5 * half_s
     held = time[after][level[after] == level[after].max()]
     if len(held) >= 5:

@@ -36,11 +36,7 @@ class Document:
         self.model, self.path = model, path
         self._toml = parse_toml(text, str(path))
         self._values = self._toml.unwrap()
-        self._saved = self.text
-
-    @property
-    def text(self) -> str:
-        return self._toml.as_string()
+        self.text = self._saved = text
 
     @property
     def changed(self) -> bool:
@@ -66,7 +62,7 @@ class Document:
             table[key[-1]] = _item(value, inline=len(key) > 1)
         elif key[-1] in table:
             del table[key[-1]]
-        self._values = self._toml.unwrap()
+        self.text, self._values = self._toml.as_string(), self._toml.unwrap()
 
     def _along(self, key: Key) -> Iterator[Any]:
         """The value at each step of the way to `key`."""

@@ -62,7 +62,7 @@ class Session(QObject):
             self.request("resume")
         elif not self.restarting:
             folder, speed = self.run.folder, self.preferences.speed
-            self._starter.submit(lambda: engine.restart(folder, speed), lambda _: self.poll())
+            self._starter.submit(lambda: engine.restart(folder, speed), self._restarted)
             self.changed.emit()
 
     def poll(self) -> None:
@@ -74,7 +74,7 @@ class Session(QObject):
         pause_ms = _LIVE_POLL_MS if snapshot.status.engine_alive else _IDLE_POLL_MS
         self._timer.start(0 if snapshot.unread_scans and not snapshot.trouble else pause_ms)
         self._hear_answers()
-        if snapshot.status.engine_alive or _differ(earlier, snapshot):
+        if _gist(earlier) != _gist(snapshot):
             self.changed.emit()
 
     def _hear_answers(self) -> None:
@@ -89,15 +89,17 @@ class Session(QObject):
     def _unreadable(self, trouble: str) -> None:
         self._take(replace(self.snapshot, trouble=trouble))
 
+    def _restarted(self, _: object) -> None:
+        self.poll()
+        self.changed.emit()
+
     def _not_restarted(self, reason: str) -> None:
         self.refused.emit(reason)
         self.changed.emit()
 
 
-def _differ(one: Snapshot, other: Snapshot) -> bool:
-    def gist(snapshot: Snapshot) -> tuple[object, ...]:
-        status = snapshot.status
-        progress = (status.time_s, len(snapshot.events), snapshot.unread_scans, snapshot.edited)
-        return status.state, status.engine_alive, snapshot.trouble, progress
-
-    return gist(one) != gist(other)
+def _gist(snapshot: Snapshot) -> tuple[object, ...]:
+    """Most polls of a real rig bring no news, and then nothing is drawn."""
+    status = repr(snapshot.status)  # as text, since NaN equals nothing
+    history = len(snapshot.events), snapshot.unread_scans
+    return status, history, snapshot.edited, snapshot.trouble, round(snapshot.silent_s)

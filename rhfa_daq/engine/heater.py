@@ -6,6 +6,7 @@ from rhfa_drivers.roles import HeaterState, PowerHeater, SetpointHeater
 
 # A supply that keeps dropping out has a fault that arming again will not mend.
 _MOST_REARMINGS, _REARMING_SPAN_S = 3, 3600.0
+_IDLE_W = 1.0
 
 
 class HeaterOutput:
@@ -19,6 +20,7 @@ class HeaterOutput:
             else self._heater.set_temperature
         )
         self.armed = False
+        self.obeys = True  # whether it took the last demand
         self._known_off = False
         self._rearmed_s: list[float] = []
         self.state = self._unknown()
@@ -29,6 +31,8 @@ class HeaterOutput:
 
     def read(self) -> HeaterState:
         self.state = self._bench.ask(self._key, self._heater.read) or self._unknown()
+        if not self.armed and self.state.power.value > _IDLE_W:
+            self.forget()
         return self.state
 
     def check(self) -> bool:
@@ -51,10 +55,11 @@ class HeaterOutput:
             return
         self._known_off = False
         self.armed = self.armed or self._bench.tell(self._key, self._heater.arm)
-        self.armed = self.armed and self._bench.tell(self._key, self._set, demand)
+        # It stays armed after a failure: arming again would clear a protection unseen.
+        self.obeys = self.armed and self._bench.tell(self._key, self._set, demand)
 
     def switch_off(self) -> bool:
-        self.armed = False
+        self.armed, self.obeys = False, True
         self._known_off = self._known_off or self._bench.tell(self._key, self._heater.off)
         return self._known_off
 

@@ -31,7 +31,7 @@ class Extend(Section):
 
 
 class Heat(Section):
-    level_c: float | None = Field(None, gt=0)
+    level_c: float | None = Field(None, gt=0, le=2000)
 
 
 class Flow(Section):

@@ -36,6 +36,10 @@ class Persistence:
         held_s = self._held_s[name] = self._held_s.get(name, -seconds) + seconds
         return held_s > 0 and held_s >= limit_s - 1e-3
 
+    @property
+    def any_holds(self) -> bool:
+        return bool(self._held_s)
+
     def keep_only(self, names: Iterable[str]) -> None:
         self._held_s = {name: self._held_s[name] for name in names if name in self._held_s}
 

@@ -16,8 +16,9 @@ from rhfa_daq.radial.outlook import Outlook
 from rhfa_daq.radial.plausibility import Plausibility
 from rhfa_daq.radial.points import PointTaker
 from rhfa_daq.radial.procedure import Parts, Procedure, Progress
-from rhfa_daq.radial.profile import FrozenWatch, Profile
+from rhfa_daq.radial.profile import Profile
 from rhfa_daq.radial.scanning import Sweeps
+from rhfa_daq.radial.screening import Screening
 from rhfa_daq.radial.water import WaterSystem
 from rhfa_daq.record.channels import RADIAL_CHANNELS
 from rhfa_daq.record.entries import Scan
@@ -52,7 +53,7 @@ class RadialApparatus:
         self._desk = Desk(rig, campaign, parts, self._procedure)
         self._outlook = Outlook(rig, campaign, parts, self._procedure)
         self._sweeps, self._profile = Sweeps(bench, rig), Profile(campaign.sample)
-        self._frozen = FrozenWatch(self._profile)
+        self._screening = Screening(self._profile)
         self._start_watching()
 
     def _start_watching(self) -> None:
@@ -76,7 +77,7 @@ class RadialApparatus:
         self._gas.read(scan)
         self._water.read(scan)
         self._sweeps.finish(scan, meanwhile=self._points.vessel.poll_when_due)
-        self._frozen.flag(scan)
+        self._screening.flag(scan)
         self._sweeps.report_gaps(scan)
         self._profile.derive(scan)
         self._water.derive(scan)
@@ -91,7 +92,7 @@ class RadialApparatus:
         if heating.output.check():
             self.disturb("the heater dropped out")
         missing = self._interlocks.missing(scan) + gas.missing()
-        if "heater_power_w" in scan.flags or heating.is_refused:
+        if "heater_power_w" in scan.flags or not heating.output.obeys:
             missing.append("the heater")
         self._silence.check(missing, seconds)
         self._all_seen |= not missing
@@ -119,7 +120,7 @@ class RadialApparatus:
             not (manual or procedure.step.hold_s) and procedure.progress.phase != "gas"
         )
         self._heating.aim(level_k, overdrive=measuring_level)
-        may_rise = not self._interlocks.slip.suspected
+        may_rise = not self._interlocks.about_to_trip
         self._heating.regulate(scan, seconds, gas.goal.gas or "air", may_rise=may_rise)
         flow_m3_s = manual.flow_m3_s if manual else procedure.flow_m3_s
         self._water.steer(scan, flow_m3_s, self._rule.settings.flow_percent / 100, seconds)

@@ -31,10 +31,6 @@ class Heating:
         """NaN for a heater that takes a set point."""
         return (self._demand or 0.0) if self.output.takes_power else math.nan
 
-    @property
-    def is_refused(self) -> bool:
-        return self._demand is not None and not self.output.armed
-
     def read(self, scan: Scan) -> None:
         scan.put("heater_power_w", self.output.read().power)
         scan.values["setpoint_k"] = math.nan if self._demand is None else self.regulator.setpoint_k

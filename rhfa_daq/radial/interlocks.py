@@ -33,6 +33,11 @@ class Interlocks:
         self._unanswered_j = 0.0
         self.slip = SlipWatch(sample)
 
+    @property
+    def about_to_trip(self) -> bool:
+        """A condition holds that has not yet lasted long enough: the heat must not be raised."""
+        return self._held.any_holds or self.slip.suspected
+
     def missing(self, scan: Scan) -> list[str]:
         """What these interlocks need, and this scan lacks."""
         if not scan.flags:

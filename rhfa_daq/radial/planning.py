@@ -16,7 +16,7 @@ def plan_radial(campaign: Campaign, rig: Rig) -> Plan:
     check_gases(rig, campaign.sequence.gases, campaign.sequence.pressures_mbar)
     _check_fit(campaign, rig)
     steps = campaign.steps()
-    times = zip(steps, forecast(campaign, rig, overdrive=rig.heater.model == "N6900"), strict=True)
+    times = zip(steps, forecast(campaign, rig), strict=True)
     return Plan(
         [(step_label(campaign, step), expected.total_s) for step, expected in times],
         gas_needed_l(rig, campaign.gas_change, [(step.gas, step.pressure_pa) for step in steps]),

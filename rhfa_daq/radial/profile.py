@@ -1,11 +1,10 @@
 """From the sample's thermocouples to one temperature on each radius, and to the bore's."""
 
 import math
-from dataclasses import dataclass
 
 from rhfa_daq.record.entries import Scan
 from rhfa_daq.settings.campaign import Sample
-from rhfa_drivers.roles import Flag, Reading
+from rhfa_drivers.roles import Flag
 
 RINGS = ("inner_k", "middle_k", "outer_k")
 
@@ -57,54 +56,3 @@ class Profile:
         bore_k = inner_k + max((inner_k - middle_k) / (x2 - x1), 0.0) * (x1 - self._log_bore)
         outer_slope = _LEAST_SLOPE_RATIO * (middle_k - outer_k) / (x3 - x2)
         return max(bore_k, middle_k + outer_slope * (x2 - self._log_bore))  # keeps a NaN bore
-
-
-@dataclass
-class _Repeat:
-    value: float = math.nan
-    count: int = 0
-    neighbours: list[float] | None = None
-
-
-class FrozenWatch:
-    """A channel is frozen when it repeats while its neighbours move; coarse data repeats too."""
-
-    _LEAST_REPEATS = 5
-    _PEERS_MOVE_K, _OTHERS_MOVE_K, _OUTLET_MOVES_K = 1.0, 10.0, 0.3
-
-    def __init__(self, profile: Profile) -> None:
-        everyone = [channel for ring in profile.rings for channel in ring.channels]
-        self._neighbours = {
-            channel: [
-                (other, self._PEERS_MOVE_K if other in ring.channels else self._OTHERS_MOVE_K)
-                for other in everyone
-                if other != channel
-            ]
-            for ring in profile.rings
-            for channel in ring.channels
-        }
-        self._neighbours["thermopile_v"] = [("metering_outlet_k", self._OUTLET_MOVES_K)]
-        self._repeats = {channel: _Repeat() for channel in self._neighbours}
-
-    def flag(self, scan: Scan) -> None:
-        values = scan.values
-        for channel, repeat in self._repeats.items():
-            value = values[channel]
-            if value == repeat.value:
-                if self._is_frozen(channel, repeat, values):
-                    scan.put(channel, Reading.gap(Flag.FROZEN))
-            elif value == value:
-                repeat.value, repeat.count, repeat.neighbours = value, 0, None
-
-    def _is_frozen(self, channel: str, repeat: _Repeat, values: dict[str, float]) -> bool:
-        if repeat.count < 0:  # found frozen, and unchanged since
-            return True
-        neighbours = self._neighbours[channel]
-        repeat.count += 1
-        repeat.neighbours = repeat.neighbours or [values[other] for other, _ in neighbours]
-        if repeat.count >= self._LEAST_REPEATS and any(
-            abs(values[other] - before) > limit
-            for (other, limit), before in zip(neighbours, repeat.neighbours, strict=True)
-        ):
-            repeat.count = -1
-        return repeat.count < 0

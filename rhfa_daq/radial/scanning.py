@@ -13,7 +13,7 @@ _SENSOR_TROUBLES: dict[int, str] = {
     Flag.OVERLOAD: "is open or overloaded",
     Flag.UNDER_RANGE: "is below its range",
     Flag.OVER_RANGE: "is above its range",
-    Flag.SENSOR_FAULT: "is faulty",
+    Flag.SENSOR_FAULT: "is faulty, or far cooler than the others on its radius",
     Flag.FROZEN: "is frozen while its neighbours move",
 }
 

@@ -47,7 +47,7 @@ class Sample(Section):
 
 
 class Tempering(Section):
-    level_c: float = Field(gt=30, description="Temperature on the innermost radius")
+    level_c: float = Field(gt=30, le=2000, description="Temperature on the innermost radius")
     hold_h: float = Field(gt=0, description="How long it is held")
 
 
@@ -56,7 +56,7 @@ class Sequence(Section):
     pressures_mbar: list[Annotated[float, Field(ge=5)]] = Field(
         [1000.0], min_length=1, description="The pressures in each gas, in order"
     )
-    levels_c: list[Annotated[float, Field(gt=30)]] = Field(
+    levels_c: list[Annotated[float, Field(gt=30, le=2000)]] = Field(
         min_length=1, description="Temperatures on the innermost radius, in order"
     )
     flows_l_h: list[Positive] = Field(

@@ -27,7 +27,13 @@ QUICK = SHORT | {
     "sequence": SHORT["sequence"] | {"levels_c": [100], "point_s": 40},
     "gas_change": {"cycles": 1},
     "heating": {"overdrive": False},
-    "steady": {"window_s": 240, "temperature_k": 10, "heat_flow_percent": 50, "flow_settle_s": 60},
+    "steady": {
+        "window_s": 240,
+        "temperature_k": 30,
+        "heat_flow_percent": 200,
+        "imbalance_percent": 20,
+        "flow_settle_s": 60,
+    },
 }
 
 
@@ -154,6 +160,7 @@ class Rehearsal:
         return self
 
     expect_crash = False
+    patience_h = 20
 
     def saved(self):
         """What a commit would hold now, for `restart_from`."""
@@ -180,5 +187,6 @@ class Rehearsal:
 
     def settle(self, snapshot, urgent):
         self._snapshot = snapshot
+        assert self.now < self.patience_h * 3600, "the run does not end"
         for watcher in [] if urgent else list(self.watchers):
             watcher(self)

@@ -38,9 +38,11 @@ class Atmosphere:
             self.fractions = {name: x * (1 - added) for name, x in self.fractions.items()}
             self.fractions[gas] = self.share(gas) + added
 
-    def leak(self, seconds: float) -> None:
-        """Air comes in at the tested rate, less as the pressure nears the room's."""
-        self.admit("air", self.leak_pa_s * seconds * (1 - self.pressure_pa / ROOM_PA))
+    def leak(self, seconds: float) -> float:
+        """Air comes in at the tested rate, less as the pressure nears the room's. Returns it."""
+        amount_pa = self.leak_pa_s * seconds * max(1 - self.pressure_pa / ROOM_PA, 0.0)
+        self.admit("air", amount_pa)
+        return amount_pa
 
 
 class RiseWatch:

@@ -173,9 +173,10 @@ class GasChamber:
                 f"The {strays[0]} valve's relay does not release. Shut the cylinders and check "
                 "the relay module. Then resume.",
             )
+        known_pa = 0.0
         if self.goal.phase != "leak-test":  # whose rise is measured instead
-            self.atmosphere.leak(seconds)
-        self._rise.add(self._rise_pa, self.atmosphere.pressure_pa, warmth_k, seconds)
+            known_pa = self.atmosphere.leak(seconds)
+        self._rise.add(self._rise_pa - known_pa, self.atmosphere.pressure_pa, warmth_k, seconds)
         self._suspect_leak()
 
     def _suspect_leak(self) -> None:

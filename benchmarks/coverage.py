@@ -1,9 +1,11 @@
 """Is the stated uncertainty honest? Draws rigs from the declared uncertainties and evaluates them.
 
-python -m benchmarks.coverage [--rigs 300]
+"Monte Carlo" is the root mean square error, "inputs" the declared inputs' budget, and "stated" the
+whole standard uncertainty, with the allowances for a law that does not fit.
 """
 
 import argparse
+import math
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,12 +13,13 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.steady_runs import TrueRig, settings, steady_points, write_run
-from rhfa_analysis.conductivity import Uncertain, coverage_factor, fit_means
+from rhfa_analysis.conductivity import Uncertain, budget, coverage_factor, fit_means
 from rhfa_daq.results import Results, evaluate
 from rhfa_daq.settings.section import ZERO_C
 from rhfa_simulators.twin import Material, Twin, TwinSpec
 
 _AT_K = 400 + ZERO_C
+_ALLOWANCES = {"lack of fit", "form of the law"}
 _GASES = ("N2", "He")
 # Its solid conducts better when hot, as a glass does, which the fitted law cannot follow.
 _GLASSY = Material(215.0, 0.9, 0.06, 0.03, 564e-9, (("N2", _AT_K, 0.137),), skeleton_exponent=1.5)
@@ -39,7 +42,7 @@ CASES = (
 
 
 def trial(case: Case, files: dict[str, str], seed: int, folder: Path) -> dict[str, list[float]]:
-    """For each figure: its error, its standard uncertainty and its coverage factor."""
+    """For each figure: its error, its uncertainty, its coverage factor and the inputs' part."""
     random = np.random.default_rng(seed)
     rig = TrueRig.drawn(random, TwinSpec(material=case.material))
     results = evaluate(write_run(folder, files, steady_points(rig, files, random)))
@@ -61,7 +64,16 @@ def trial(case: Case, files: dict[str, str], seed: int, folder: Path) -> dict[st
         "one point": point.conductivity - float(true_mean),
         "N2, layers as independent": _as_if_independent(results) - truth("N2", _AT_K),
     }
-    return {name: [error.x, error.u, coverage_factor(error)] for name, error in errors.items()}
+    return {
+        name: [error.x, error.u, coverage_factor(error), _from_inputs(error)]
+        for name, error in errors.items()
+    }
+
+
+def _from_inputs(value: Uncertain) -> float:
+    """The budget without the two allowances that a fit takes from its own residuals."""
+    lines = budget(value)
+    return math.hypot(*(lines[source] for source in lines.keys() - _ALLOWANCES))
 
 
 def _as_if_independent(results: Results) -> Uncertain:
@@ -72,17 +84,17 @@ def _as_if_independent(results: Results) -> Uncertain:
     return fit_means(hot_k, cold_k, values, u=u).at(_AT_K)
 
 
-def measure(case: Case, rigs: int) -> dict[str, tuple[float, float, float]]:
-    """For each figure: the share of intervals that hold the truth, the spread, and the budget."""
+def measure(case: Case, rigs: int) -> dict[str, list[float]]:
+    """For each figure: the share of intervals that hold the truth, then three sizes."""
     sequence = {"gases": _GASES, "levels_c": case.levels_c, "pressures_mbar": [case.pressure_mbar]}
-    files = settings(sequence=sequence)
+    files = settings(sequence=sequence | {"repeats": 1})  # the scatter is slight, and time is not
     with tempfile.TemporaryDirectory() as scratch:
         trials = [trial(case, files, seed, Path(scratch, str(seed))) for seed in range(rigs)]
     found = {}
     for name in trials[0]:
-        error, u, factor = np.array([one[name] for one in trials]).T
+        error, u, factor, inputs = np.array([one[name] for one in trials]).T
         held = float(np.mean(np.abs(error) <= factor * u))
-        found[name] = held, float(np.sqrt(np.mean(error**2))), float(np.sqrt(np.mean(u**2)))
+        found[name] = [held, *(math.sqrt(np.mean(size**2)) for size in (error, inputs, u))]
     return found
 
 
@@ -94,10 +106,11 @@ def main() -> None:
     given = parser.parse_args()
     rigs = 40 if given.quick else given.rigs
     for case in CASES[: 1 if given.quick else given.cases]:
-        print(f"\n{case.name}: {rigs} rigs. Spread and budget are in mW/(m K).")
-        print(f"{'':28}{'95 % holds':>11}{'Monte Carlo':>13}{'budget':>9}{'ratio':>7}")
-        for name, (held, spread, u) in measure(case, rigs).items():
-            print(f"{name:28}{held:11.1%}{1e3 * spread:13.3f}{1e3 * u:9.3f}{spread / u:7.3f}")
+        print(f"\n{case.name}: {rigs} rigs. Sizes are in mW/(m K).")
+        print(f"{'':28}{'95 % holds':>11}{'Monte Carlo':>13}{'inputs':>9}{'ratio':>7}{'stated':>9}")
+        for name, (held, *sizes) in measure(case, rigs).items():
+            spread, inputs, u = (1e3 * size for size in sizes)
+            print(f"{name:28}{held:11.1%}{spread:13.3f}{inputs:9.3f}{spread / inputs:7.3f}{u:9.3f}")
     print(f"\nChance alone moves a ratio by {(2 * rigs) ** -0.5:.1%} (one standard deviation).")
 
 

@@ -8,10 +8,12 @@ from pathlib import Path
 from types import TracebackType
 
 from PyQt6.QtCore import QMessageLogContext, QSettings, QtMsgType, qInstallMessageHandler
+from PyQt6.QtGui import QIcon
 from PyQt6.QtWidgets import QApplication
 from pyqtgraph.util.garbage_collector import GarbageCollector
 
 from rhfa_gui.kit.background import explain
+from rhfa_gui.kit.theme import PICTURES
 from rhfa_gui.preferences import Preferences
 from rhfa_gui.system import DISPLAY_CURE
 from rhfa_gui.window import MainWindow
@@ -21,6 +23,7 @@ def show_window(run: Path | None) -> int:
     qInstallMessageHandler(_explain_failed_start)
     application = QApplication(["rhfa-gui"])
     qInstallMessageHandler(None)
+    application.setWindowIcon(QIcon(str(PICTURES / "icon.svg")))
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Qt's loop would swallow Ctrl+C
     sys.setswitchinterval(0.0005)  # painting takes the GIL often, and a fit must not starve it
     _collector = GarbageCollector()  # a worker thread must never be the one to free a plot

@@ -103,6 +103,7 @@ class MainWindow(QMainWindow):
         self.preferences.remember_run(run.folder if engine.holds_run(run.folder) else run.record)
         self.run_page = RunPage(reader, self.preferences)
         self.run_page.session.changed.connect(self._follow_run)
+        self.run_page.left.connect(self.go_home)
         self.pages.addWidget(self.run_page)
         self.pages.setCurrentWidget(self.run_page)
         self.run_page.rail.setFocus()

@@ -59,7 +59,7 @@ def test_from_the_start_page_to_the_report(window, opened):
 
     page = wait(lambda: window.run_page)
     state_is(page, "Finished")
-    assert page.view.tiles["Points"].text() == "4 of 4"
+    assert go_to(page, "Overview").tiles["Points"].text() == "4 of 4"
     assert page.header.sample.text() == NAME
     results = go_to(page, "Results")
     wait(lambda: results.values.rows)

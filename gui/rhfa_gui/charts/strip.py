@@ -45,6 +45,7 @@ class Strip(QWidget):
         self.must_show: Sequence[float] = ()  # values that the vertical axis has to reach
         for item in (self.shading, self.cursor_line):
             self.box.addItem(item, ignoreBounds=True)
+        self.plot.setMinimumHeight(ems(5))
         self.setLayout(row((self.plot, 1), self._key(), gap=6))
 
     def _key(self) -> QWidget:

@@ -1,6 +1,7 @@
 """The light and the dark palette. Colour only ever repeats what a word or a sign says."""
 
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from string import Template
 from typing import Literal
 
@@ -64,6 +65,7 @@ DARK = Theme(
 _STYLE = Template("""
 QFrame#card { background: $card; border: 1px solid $line; border-radius: 8px; }
 QFrame#header { background: $card; border-bottom: 1px solid $line; }
+QFrame#header[tone="alarm"] { background: $alarm_tint; border-bottom-color: $alarm; }
 QFrame#banner { border-radius: 8px; border: 1px solid $accent; background: $accent_tint; }
 QFrame#banner[tone="warning"] { border-color: $warning; background: $warning_tint; }
 QFrame#banner[tone="alarm"] { border: 2px solid $alarm; background: $alarm_tint; }
@@ -91,6 +93,17 @@ QLineEdit, QPlainTextEdit {
 QLineEdit:focus, QPlainTextEdit:focus { border-color: $accent; }
 QLineEdit:disabled { background: $window; border-color: $line; color: $faint; }
 QLineEdit[tone="alarm"] { border-color: $alarm; background: $alarm_tint; }
+QComboBox { background: $card; border: 1px solid $edge; border-radius: 4px; padding: 3px 6px; }
+QComboBox:focus { border-color: $accent; }
+QComboBox:disabled { background: $window; border-color: $line; color: $faint; }
+QComboBox[tone="alarm"] { border-color: $alarm; }
+QComboBox::drop-down { border: none; width: 18px; }
+QComboBox::down-arrow { image: url("$pictures/chevron.svg"); width: 14px; height: 14px; }
+QCheckBox::indicator { width: 14px; height: 14px; border: 1px solid $faint; border-radius: 3px; }
+QCheckBox::indicator:checked {
+    background: #1f6fd0; border-color: #1f6fd0; image: url("$pictures/tick.svg");
+}
+QCheckBox::indicator:focus { border-color: $text; }
 QListWidget#rail { background: transparent; border: none; outline: none; }
 QListWidget#rail::item { padding: 9px 10px; border-radius: 6px; margin-bottom: 2px; }
 QListWidget#rail::item:hover { background: $line; }
@@ -120,6 +133,7 @@ QTabBar::tab { padding: 6px 14px; color: $muted; border-bottom: 2px solid $line;
 QTabBar::tab:selected { color: $text; border-bottom-color: $accent; }
 """)
 
+PICTURES = Path(__file__).parent
 _LEAST_FONT_PT = 10.0
 
 _applied: list[Theme] = []
@@ -145,7 +159,11 @@ def apply_theme(chosen: Theme) -> None:
     application.setPalette(_palette(chosen, faint))
     application.setStyleSheet(
         _STYLE.substitute(
-            asdict(chosen), faint=faint, edge=chosen.tint(chosen.muted, 0.45), **tints
+            asdict(chosen),
+            faint=faint,
+            pictures=PICTURES.as_posix(),
+            edge=chosen.tint(chosen.muted, 0.45),
+            **tints,
         )
     )
 

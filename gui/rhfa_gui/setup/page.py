@@ -76,7 +76,7 @@ class SetupPage(QWidget):
         self.addAction(save_changed)
         title_label = Label("New campaign", size=1.6, bold=True)
         layout = row(
-            Button("‹ Back", self.left.emit),
+            Button("‹ Start page", self.left.emit),
             title_label,
             (self._sources, 1),
             row(*buttons.values()),

@@ -38,6 +38,15 @@ def verdict(snapshot: Snapshot) -> tuple[str, Tone]:
     return state_words(snapshot.status)
 
 
+def activity(snapshot: Snapshot) -> str:
+    status = snapshot.status
+    if status.cooling:
+        return "Cooling" if snapshot.view.get("heater_on") else "Cooling, with the heater off"
+    if status.engine_alive or status.state == "interrupted":
+        return str(snapshot.view.get("activity", "Starting"))
+    return "The engine has ended" if status.state == "tripped" else status.reason
+
+
 def is_stale(snapshot: Snapshot) -> bool:
     """Whether the numbers stopped coming, as opposed to the run having come to an end."""
     return bool(snapshot.trouble or snapshot.silent_s or snapshot.status.state == "interrupted")

@@ -6,8 +6,8 @@ from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtWidgets import QFrame, QProgressBar
 
 from rhfa_gui.kit.numbers import duration, known, run_time
-from rhfa_gui.kit.widgets import Button, Label, Line, column, ems, row, set_size
-from rhfa_gui.watch.alarms import is_stale, verdict
+from rhfa_gui.kit.widgets import Button, Label, Line, column, ems, row, set_size, set_tone
+from rhfa_gui.watch.alarms import activity, is_stale, verdict
 from rhfa_gui.watch.reader import Snapshot
 from rhfa_gui.watch.session import Session
 
@@ -54,11 +54,10 @@ class Header(QFrame):
 
     def refresh(self, snapshot: Snapshot) -> None:
         status = snapshot.status
-        self.state.say(*verdict(snapshot))
-        doing = snapshot.view.get("activity", "Starting")
-        if not status.engine_alive and status.state in ("finished", "stopped"):
-            doing = status.reason or doing
-        self.activity.say(doing, "muted" if is_stale(snapshot) else "text")
+        words, tone = verdict(snapshot)
+        self.state.say(words, tone)
+        set_tone(self, tone)
+        self.activity.say(activity(snapshot), "muted" if is_stale(snapshot) else "text")
         self.stale.setText(f"STALE since {run_time(status.time_s)}")
         self.stale.setVisible(is_stale(snapshot))
         self._show_time(snapshot)

@@ -1,9 +1,9 @@
 """The page of one run: the header and the banners, around one view at a time."""
 
-from PyQt6.QtCore import QTimer
+from PyQt6.QtCore import QTimer, pyqtSignal
 from PyQt6.QtWidgets import QApplication, QStackedWidget, QWidget
 
-from rhfa_gui.kit.widgets import GAP, Banner, Label, Rail, column, row
+from rhfa_gui.kit.widgets import GAP, Banner, Button, Label, Rail, column, row
 from rhfa_gui.preferences import Preferences
 from rhfa_gui.views import VIEWS, View
 from rhfa_gui.watch.alarms import alarm
@@ -15,6 +15,8 @@ _CONFIRMATION_MS = 6000
 
 
 class RunPage(QWidget):
+    left = pyqtSignal(arguments=[])
+
     def __init__(self, reader: Reader, preferences: Preferences) -> None:
         super().__init__()
         self.session = Session(self, reader, preferences)
@@ -32,8 +34,10 @@ class RunPage(QWidget):
         self._fading.timeout.connect(self.confirmation.clear)
 
         self.confirmation.setFixedWidth(self.rail.width())
+        back = Button("‹ Start page", self.left.emit)
+        back.setToolTip("The run goes on.")
         content = column(self.banner, self.refusal, (self._stack, 1))
-        body = row(column((self.rail, 1), self.confirmation), (content, 1))
+        body = row(column((self.rail, 1), self.confirmation, back), (content, 1))
         body.setContentsMargins(GAP, GAP, GAP, GAP)
         self.setLayout(column(self.header, (body, 1), gap=0))
 
@@ -41,7 +45,8 @@ class RunPage(QWidget):
         self.session.refused.connect(lambda reason: self.refusal.say("", reason, "warning"))
         self.session.confirmed.connect(self._confirm)
         self.rail.currentRowChanged.connect(self._refresh)
-        self.rail.setCurrentRow(0)
+        done = self.session.snapshot.status.state == "finished" and "Results" in self.titles
+        self.show_view("Results" if done else self.titles[0])
 
     @property
     def view(self) -> View:

@@ -28,6 +28,8 @@ _MARGIN_S = 120.0
 
 
 def gas_phase(snapshot: Snapshot) -> str:
+    if snapshot.view.get("phase") in ("cooling", "done"):
+        return ""
     return _PHASES.get(snapshot.view.get("gas", {}).get("phase"), "")
 
 

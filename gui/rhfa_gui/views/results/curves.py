@@ -71,6 +71,8 @@ class CurvesView(EvaluatedView[digest.Curves]):
         self._curves.clear()
         self._residuals.clear()
         self._residuals.level(0.0)
+        for plot in (self._curves, self._residuals):
+            plot.canvas.setVisible(bool(all_series))  # empty axes would show made-up numbers
         for index, series in enumerate(all_series):
             colour, symbol = theme().nth(index), _SYMBOLS[index % len(_SYMBOLS)]
             middle_c = (series.cold_c + series.hot_c) / 2

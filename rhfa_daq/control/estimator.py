@@ -28,6 +28,8 @@ _DOUBTS = {
     Unknown.INNER_LAYER: (0.04, 0.003, 0.0003, 0.0),
     Unknown.OUTER_LAYER: (0.04, 0.003, 0.0003, 0.0),
     Unknown.STRAY_HEAT: (1.0, 1.0, 0.3, 0.0),
+    Unknown.MIDDLE_OFFSET: (1.5, 0.0, 0.0, 0.0),
+    Unknown.OUTER_OFFSET: (1.5, 0.0, 0.0, 0.0),
     Unknown.WATER: (8.0, 0.0, 0.02, 0.0),
 }
 _PRIOR, _BY_TRAVEL, _BY_HOUR, _BY_GAS = np.array([_DOUBTS[name] for name in Unknown]).T ** 2
@@ -43,6 +45,7 @@ _LOWEST[-1], _HIGHEST[-1] = -30.0, 80.0  # liquid water, generously
 
 # What is measured: the three rings, and the wall's excess over the water.
 _SENSED = np.eye(_SIZE)[[*RINGS, WALL]]
+_SENSED[1, NODES + Unknown.MIDDLE_OFFSET] = _SENSED[2, NODES + Unknown.OUTER_OFFSET] = 1.0
 _SENSED[-1, NODES + Unknown.WATER] = -1.0
 _RING_NOISE_K, _HEAT_FLOW_NOISE, _HEAT_FLOW_NOISE_W = 0.03, 0.005, 0.1
 _OUTLIER = 3.0  # standard deviations
@@ -52,6 +55,10 @@ _LARGEST_CORRECTION = 0.25  # of a logarithm at once: the filter is linear only 
 # they blamed on the unknowns, each step of the power would move the estimate of the powder.
 _STEP_ERROR = 0.05
 _JOLT_ERRORS = 0.4 * np.array([1.0, 0.7, 0.4, 0.2, 0.1, 0.05, 0.02, 0, 0, 0, 0, 0, 0])
+
+# A filter that believes the first kelvins too firmly settles on a wrong rig. So the readings
+# count as this much noisier at first, and half as much after this travel.
+_EARLY_NOISE_K, _EARLY_TRAVEL_K = 1.0, 20.0
 
 _CALM_S = 300.0  # after the gas last moved
 _MOVING_GAS_K2_S = 1 / 60
@@ -65,14 +72,14 @@ class Estimator:
         self._heat_flow_w_k = CALORIMETER_W_MK * metering_m
         self._covariance: Array = np.diag(np.concatenate([np.zeros(NODES), _PRIOR]))
         self._gas, self._pressure_pa = "N2", 1e5
-        self.gas_calm_s = 0.0
+        self.gas_calm_s = self._travel_k = 0.0
         self._adopt(np.concatenate([np.full(NODES, WATER_K), np.zeros(len(Unknown))]))
 
     def start(self, seen: Observation) -> None:
         """Takes the temperatures from this one scan, and keeps what it has learnt of the rig."""
         self._follow_gas(seen, replaced=True)
         readings = zip([BORE, *RINGS], [seen.bore_k, *seen.rings_k], strict=True)
-        known = [(node, t_k) for node, t_k in readings if math.isfinite(t_k)]
+        known = [(node, t_k) for node, t_k in readings if _LOWEST[node] < t_k < _HIGHEST[node]]
         nodes, values = zip(*known, (WALL, WATER_K + self.unknowns[Unknown.WATER]), strict=True)
         radii = self.model.log_radii
         t_k = np.interp(radii, radii[list(nodes)], values)
@@ -98,12 +105,14 @@ class Estimator:
             "estimate": [*self.t_k.tolist(), *self.unknowns.tolist()],
             "covariance": self._covariance[np.triu_indices(_SIZE)].tolist(),
             "gas": [self._gas, self._pressure_pa, self.gas_calm_s],
+            "travel_k": self._travel_k,
         }
 
     def restore(self, state: dict[str, Any]) -> None:
         rows, columns = np.triu_indices(_SIZE)
         self._covariance[rows, columns] = self._covariance[columns, rows] = state["covariance"]
         self._gas, self._pressure_pa, self.gas_calm_s = state["gas"]
+        self._travel_k = state["travel_k"]
         self.model.set_gas(self._gas, self._pressure_pa)
         self._adopt(np.array(state["estimate"]))
 
@@ -146,8 +155,9 @@ class Estimator:
         of_nodes = (_STEP_ERROR * change_k) ** 2 + (_JOLT_ERRORS * jolt_k) ** 2
         if self.gas_calm_s < _CALM_S:
             of_nodes += _MOVING_GAS_K2_S * seconds
-        travel = abs(float(change_k[INNER])) / 100
-        self._add_doubt(of_nodes, _BY_TRAVEL * travel + _BY_HOUR * (seconds / 3600))
+        travel_k = abs(float(change_k[INNER]))
+        self._travel_k += travel_k
+        self._add_doubt(of_nodes, _BY_TRAVEL * (travel_k / 100) + _BY_HOUR * (seconds / 3600))
         return change_k
 
     def _correct(self, change_k: Array, rings_k: tuple[float, ...], heat_flow_w: float) -> Array:
@@ -155,6 +165,7 @@ class Estimator:
         wall_k = WATER_K + heat_flow_w / self._heat_flow_w_k
         noise_w = _HEAT_FLOW_NOISE_W + _HEAT_FLOW_NOISE * abs(heat_flow_w)
         wall_noise_k = noise_w / self._heat_flow_w_k + abs(change_k[WALL])
+        ring_noise_k = _RING_NOISE_K + _EARLY_NOISE_K / (1 + self._travel_k / _EARLY_TRAVEL_K)
         readings = np.array([*rings_k, wall_k])
         usable = np.isfinite(readings)
         sensed = _SENSED[usable]
@@ -162,7 +173,7 @@ class Estimator:
         cross = self._covariance @ sensed.T
         spread = sensed @ cross
         variances = spread.reshape(-1)[:: len(spread) + 1]
-        variances += np.array([_RING_NOISE_K] * len(RINGS) + [wall_noise_k])[usable] ** 2
+        variances += np.array([ring_noise_k] * len(RINGS) + [wall_noise_k])[usable] ** 2
         # A reading far from its prediction counts as a noisier one.
         np.maximum(variances, (surprises / _OUTLIER) ** 2, out=variances)
 

@@ -34,7 +34,7 @@ class StepForecast:
 
 
 def forecast(
-    campaign: Campaign, rig: Rig, regulator: Regulator | None = None, *, overdrive: bool = True
+    campaign: Campaign, rig: Rig, regulator: Regulator | None = None
 ) -> list[StepForecast]:
     """One entry for each of `campaign.steps()`, from a cold rig.
 

@@ -1,6 +1,6 @@
 """A coarse chain of heat capacities and conductances, for one metre of the rig's height.
 
-It knows the sample's geometry and what any such rig is roughly made of. Its unknowns are the
+It knows the sample's geometry and what any such rig is roughly made of. Its unknowns are mostly
 logarithms of factors on those rough values, so all of them are nil before a run.
 """
 
@@ -57,9 +57,15 @@ class Unknown(IntEnum):
     POWDER_CAPACITY = 11
     INNER_LAYER = 12  # these two take up errors in the thermocouples' radii
     OUTER_LAYER = 13
-    # The last two are not logarithms.
+    # The rest are not logarithms.
     STRAY_HEAT = 14  # in W/m: whatever else keeps the level from its prediction
-    WATER = 15  # in kelvin
+    MIDDLE_OFFSET = 15  # in kelvin: the thermocouples' errors against the innermost ones
+    OUTER_OFFSET = 16
+    WATER = 17
+
+
+_CAPACITIES = [Unknown.ROD_CAPACITY, Unknown.SAMPLE_CAPACITY, Unknown.POWDER_CAPACITY]
+_OF_NODES = np.array([Unknown.POWER_SHARE, Unknown.ROD_ENDS, *_CAPACITIES, Unknown.STRAY_HEAT])
 
 
 class Links(NamedTuple):
@@ -74,6 +80,7 @@ class Linearised(NamedTuple):
     modes: Modes
     links: Links
     capacities: Array
+    shares: Array  # node by rod, sample, powder and wall
     end_loss_w_m: float  # from the rod to its electrodes
 
 
@@ -107,7 +114,6 @@ class Model:
         self._capacities[:, 1] = sample_m2 * density * _SOLID_J_KGK
         self._capacities[:, 2] = math.pi * np.diff(np.maximum(faces, surface) ** 2) * _POWDER_J_M3K
         self._capacities[WALL, 3] = CALORIMETER_W_MK * _CALORIMETER_LAG_S
-        self._shares = self._capacities / self._capacities.sum(axis=1, keepdims=True)
 
         self._plain, self._sloped, self._curved = _dependence_of_links()
         self._conductances = np.zeros(NODES)  # at the reference temperature, without radiation
@@ -130,10 +136,12 @@ class Model:
         self._conductances = self._shapes * conductivities
 
     def linearise(self, t_k: Array, unknowns: Array) -> Linearised:
-        share, ends, rod, _, _, sample, _, _, _, _, _, powder, _, _, stray, _ = unknowns.tolist()
+        share, ends, rod, sample, powder, stray = unknowns[_OF_NODES].tolist()
         links, tilts = self._links(t_k, unknowns)
         scales = [math.exp(rod), math.exp(sample), math.exp(powder), 1.0]
-        capacities = (self._capacities @ scales) * (t_k / _REFERENCE_K) ** _CAPACITY_EXPONENT
+        parts = self._capacities * scales
+        totals = parts.sum(axis=1)
+        capacities = totals * (t_k / _REFERENCE_K) ** _CAPACITY_EXPONENT
         ends_w_mk = _ROD_ENDS_W_MK * math.exp(ends)
         end_loss = ends_w_mk * (float(t_k[ROD]) - WATER_K)
         gains = -links.flows_w_m
@@ -151,7 +159,7 @@ class Model:
         matrix.flat[NODES :: NODES + 1] = -links.conductances[:-1] / (roots[1:] * roots[:-1])
         heating = math.exp(share) / self._heated_m / float(capacities[ROD])
         modes = Modes(t_k, gains / capacities, heating, matrix, tilts.cumprod() / (tilts * roots))
-        return Linearised(modes, links, capacities, end_loss)
+        return Linearised(modes, links, capacities, parts / totals[:, None], end_loss)
 
     def sensitivities(
         self, about: Linearised, power_w: float, change_k: Array, seconds: float
@@ -171,7 +179,7 @@ class Model:
         gains[WALL, Unknown.WATER] = CALORIMETER_W_MK
         gains /= about.capacities[:, None]
         gains[ROD, Unknown.POWER_SHARE] = about.modes.heating * power_w
-        gains[:, _CAPACITIES] = (change_k / -seconds)[:, None] * self._shares[:, :3]
+        gains[:, _CAPACITIES] = (change_k / -seconds)[:, None] * about.shares[:, :3]
         return gains
 
     def vacuum_power_w(self, about: Linearised, excess_k: float) -> float:
@@ -210,9 +218,6 @@ class Model:
 
     def _radiation_w_mk(self, t_k: float) -> float:
         return 8 * math.pi * self._rod_m * _RADIATION_W_M2K4 * t_k**3
-
-
-_CAPACITIES = [Unknown.ROD_CAPACITY, Unknown.SAMPLE_CAPACITY, Unknown.POWDER_CAPACITY]
 
 
 def _dependence_of_links() -> tuple[Array, Array, Array]:

@@ -8,14 +8,15 @@ from rhfa_daq.control.observation import Observation
 from rhfa_daq.control.regulator import LEARNING_S, Regulator
 from rhfa_daq.control.steering import Limits, Steering
 
-_FIRST_RATE = 0.3  # of the limit, while the model knows nothing
+_NEW_RIG_RATE, _NEW_AIM_RATE = 0.15, 0.85  # shares of the limit with which a ramp starts
+_NEW_GAS_S = 200.0  # no rise for so long after the gas has moved, and a slow one for as long again
 _CUT_BORE_K = 1.0  # below the limit
-_RISE_NOISE_K, _RATE_CUT, _SETBACK_S = 0.05, 0.9, 120.0
+_CUT_RATE, _POWER_CUT, _SETBACK_S = 0.97, 0.9, 120.0
 _LEAST_POWER_W, _LARGEST_CORRECTION, _CORRECTION_STEP = 2.0, 0.25, 0.1
 
 # In a vacuum the rod runs far hotter than the bore, and the next gas brings that heat across at
 # once. So the rod's excess is kept to what the allowed rate would add in this time.
-_ROD_EXCESS_S = 700.0
+_ROD_EXCESS_S = 550.0
 _VACUUM_PA, _GAS_MOVING_S = 300.0, 50.0
 
 
@@ -26,7 +27,7 @@ class PowerRegulator(Regulator):
         """The watts to apply until the next scan."""
         now, seen = self._now, observation
         if self._is_usable(seen):
-            power_w = max(seen.power_w, 0.0) if math.isfinite(seen.power_w) else now.output
+            power_w = self._measured_w(seen, now.output)
             self._take_scan(seen, power_w)
             ceiling_w = self._ceiling_w(seen)
             if self._follow(seen) and now.level_k is not None:
@@ -39,13 +40,12 @@ class PowerRegulator(Regulator):
         return now.output
 
     def _ceiling_w(self, seen: Observation) -> float:
-        """A rise faster than the limit cuts the power at once, and costs the model some trust."""
+        """A rise that nears the limit cuts the power at once, and costs the model some trust."""
         now = self._now
-        allowed_k = self._limits.rate_k_s * (seen.time_s - now.followed_s) + _RISE_NOISE_K
-        if seen.rings_k[0] - now.followed_k <= allowed_k:
+        if not self._rises_faster(seen, _CUT_RATE):
             return self._limits.power_w
         now.follow_now, now.heated_s = True, max(now.heated_s - _SETBACK_S, 0.0)
-        return _RATE_CUT * now.output
+        return _POWER_CUT * now.output
 
     def _learn_supply(self, measured_w: float) -> None:
         """The model runs on measured watts, and a supply may give more or less than it is asked."""
@@ -70,11 +70,15 @@ class PowerRegulator(Regulator):
         return max(power_w, 0.0)
 
     def _limits_now(self, seen: Observation) -> Limits:
-        """The hotter estimate of the bore counts, and an unknown rig or gas is met slowly."""
-        excess_k = seen.bore_k - float(self.estimator.t_k[BORE])
-        trust = min(self._now.heated_s, 2 * self.estimator.gas_calm_s) / LEARNING_S
+        """The hotter estimate of the bore counts, and whatever is new is met slowly."""
+        now, excess_k = self._now, seen.bore_k - float(self.estimator.t_k[BORE])
+        share = min(
+            _NEW_RIG_RATE + (1 - _NEW_RIG_RATE) * now.heated_s / LEARNING_S,
+            _NEW_AIM_RATE + (1 - _NEW_AIM_RATE) * now.aimed_s / LEARNING_S,
+            max(self.estimator.gas_calm_s / _NEW_GAS_S - 1, 0.0),
+        )
         return replace(
             self._limits,
             bore_k=self._limits.bore_k - (excess_k if excess_k > 0 else 0.0),
-            rate_k_s=self._limits.rate_k_s * (_FIRST_RATE + (1 - _FIRST_RATE) * trust),
+            rate_k_s=self._limits.rate_k_s * share,
         )

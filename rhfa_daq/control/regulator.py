@@ -19,6 +19,8 @@ _DECISION_S, _FIRST_DECISIONS_S = 55.0, 25.0
 _LONGEST_GAP_S = 300.0
 _PLAUSIBLE_K = (200.0, 3000.0)
 _JUMP_K, _JUMP_K_S = 3.0, 1.0  # no sample moves further than this between two scans
+_COOLED_K = 15.0
+_RISE_NOISE_K = 0.05
 _PRESSURE_STEP, _PRESSURE_STEP_PA = 0.1, 50.0
 _SOONEST_REHEARSAL_S = 1800.0
 _PATIENCE, _SLOWEST_S = 4.0, 4 * 3600.0  # the first in the rig's slowest time constants
@@ -34,7 +36,7 @@ class Progress:
     setpoint_k: float = math.nan
     output: float = 0.0
     heated_s: float = 0.0  # up to LEARNING_S; a surprise sets it back
-    target_k: float = math.nan
+    target_k: float = math.nan  # the level with its overdrive, for a set point to ramp to
     correction: float = 0.0  # each regulator's slow allowance for its instrument
 
     # The last usable scan.
@@ -88,11 +90,15 @@ class Regulator(ABC):
             return 0.0
         rehearsed_s, arrival_s = self._rehearsed or (-math.inf, -math.inf)
         if now.aimed_s >= max((rehearsed_s + arrival_s) / 2, rehearsed_s + _SOONEST_REHEARSAL_S):
-            start = estimator.model, estimator.unknowns, estimator.t_k
-            approach_s = rehearse(
-                *start, now.level_k, self._limits, overdrive=self._overdrives
-            ).approach_s
-            arrival_s = now.aimed_s + approach_s
+            rehearsal = rehearse(
+                estimator.model,
+                estimator.unknowns,
+                estimator.t_k,
+                now.level_k,
+                self._limits,
+                overdrive=self._overdrives,
+            )
+            arrival_s = now.aimed_s + rehearsal.approach_s
             self._rehearsed = now.aimed_s, arrival_s
         return max(arrival_s - now.aimed_s, _DECISION_S)
 
@@ -113,12 +119,14 @@ class Regulator(ABC):
     def _target_k(self, steering: Steering, level_k: float, least_lag_s: float = 0.0) -> float:
         """Where the innermost radius should be now. Also notes the arrival."""
         now = self._now
+        if now.arrived and level_k - now.inner_k > _COOLED_K:
+            self._begin_approach()
         # An overdrive that has not ended by now gives way to plain holding, which always does.
         slowest_s = min(1 / float(self.estimator.linearised.modes.decays[0]), _SLOWEST_S)
         now.gave_up |= now.aimed_s > level_k / self._limits.rate_k_s + _PATIENCE * slowest_s
         if not now.arrived and abs(now.inner_k - level_k) < AT_LEVEL_K:
             now.arrived = not self._overdrives or steering.is_charged(level_k)
-        if now.arrived:
+        if now.arrived or now.gave_up:
             return level_k
         return steering.target_k(level_k, overdrive=self._overdrives, least_lag_s=least_lag_s)
 
@@ -132,6 +140,10 @@ class Regulator(ABC):
         inner_k, middle_k, _ = seen.rings_k
         slipped = middle_k - inner_k > 5.0 + 0.1 * abs(middle_k - WATER_K)
         return _PLAUSIBLE_K[0] < inner_k < _PLAUSIBLE_K[1] and not slipped
+
+    def _measured_w(self, seen: Observation, otherwise_w: float) -> float:
+        is_credible = abs(seen.power_w) <= 2 * self._limits.power_w
+        return max(seen.power_w, 0.0) if is_credible else otherwise_w
 
     def _take_scan(self, seen: Observation, power_w: float) -> float:
         """Returns the seconds since the last scan, or none if the rig has to be met afresh."""
@@ -148,6 +160,12 @@ class Regulator(ABC):
         now.energy_j += power_w * seconds
         now.aimed_s += seconds
         return seconds
+
+    def _rises_faster(self, seen: Observation, share: float) -> bool:
+        """Than this share of the limit, since the model's last step."""
+        now = self._now
+        allowed_k = share * self._limits.rate_k_s * (seen.time_s - now.followed_s)
+        return seen.rings_k[0] - now.followed_k > allowed_k + _RISE_NOISE_K
 
     def _follow(self, seen: Observation) -> bool:
         """Steps the model if that is due, and says whether it was."""

@@ -7,10 +7,11 @@ from rhfa_daq.control.regulator import Regulator
 from rhfa_daq.control.steering import BORE_MARGIN_K, Steering
 from rhfa_daq.settings.section import ZERO_C
 
-_RAMP_RATE = 0.75  # of the limit: a loop that has fallen behind runs faster than its ramp
+# Shares of the limit. A loop that has fallen behind runs faster than its ramp, which then waits.
+_RAMP_RATE, _PAUSE_RATE = 0.75, 0.8
 _LOOP_LAG_S = 400.0  # assumed, as nothing is known of how the controller is tuned
 _LEAD_K = 20.0  # by which the ramp may be ahead of the sample
-_TRIM_S, _LARGEST_TRIM_K = 900.0, 60.0
+_TRIM_S, _LARGEST_TRIM_K = 600.0, 60.0
 _STILL_K_S = 0.02
 
 
@@ -22,14 +23,17 @@ class SetpointRegulator(Regulator):
         now, seen = self._now, observation
         if self._is_usable(seen):
             before_k = now.inner_k
-            power_w = max(seen.power_w, 0.0) if math.isfinite(seen.power_w) else 0.0
+            power_w = self._measured_w(seen, 0.0)
             seconds = self._take_scan(seen, power_w)
+            hurried = self._rises_faster(seen, _PAUSE_RATE)
             if self._follow(seen) and now.level_k is not None:
                 steering = Steering(self.estimator.linearised.modes, self._limits)
                 now.target_k = self._target_k(steering, now.level_k, _LOOP_LAG_S)
             if now.level_k is not None:
-                self._ramp(seen, seconds)
-                if abs(now.inner_k - before_k) < _STILL_K_S * seconds:
+                self._ramp(seen, 0.0 if hurried else seconds)
+                is_still = abs(now.inner_k - before_k) < _STILL_K_S * seconds
+                is_held_back = now.setpoint_k - now.inner_k > 0.9 * _LEAD_K
+                if is_still or (is_held_back and not hurried):
                     self._trim(seen, seconds)
                 now.output = now.setpoint_k + now.correction
         if now.level_k is None or seen.bore_k > self._limits.bore_k:
@@ -38,7 +42,10 @@ class SetpointRegulator(Regulator):
 
     def _ramp(self, seen: Observation, seconds: float) -> None:
         now, inner_k = self._now, seen.rings_k[0]
-        last_k = inner_k if math.isnan(now.setpoint_k) else now.setpoint_k
+        last_k = now.setpoint_k
+        if math.isnan(last_k):
+            # An idle controller's thermocouple may read low, and would take our reading as a step.
+            last_k = inner_k if seen.power_w > 0 else inner_k - _LEAD_K
         # The bore moves by up to two kelvin for each one of the level.
         room_k = (self._limits.bore_k - BORE_MARGIN_K - seen.bore_k) / 2
         lead_k = room_k if room_k < _LEAD_K else _LEAD_K

@@ -13,7 +13,7 @@ from rhfa_daq.settings.section import ZERO_C
 BORE_MARGIN_K = 5.0
 AT_LEVEL_K = 0.5
 
-_PLANNED_RATE = 0.92  # of the limit, which leaves room for the model's error
+_PLANNED_RATE = 0.9  # of the limit, which leaves room for the model's error
 _RATE_STEP = 0.6  # of the way to that rate, taken at each decision
 _AHEAD_S = np.array([60.0, 120.0, 200.0, 320.0, 500.0, 800.0])
 

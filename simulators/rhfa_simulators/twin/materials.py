@@ -102,7 +102,8 @@ class Material:
     @cached_property
     def _evacuated(self) -> Array:
         skeleton = self.skeleton_at_400_c_w_mk * _OVER_400_C**self.skeleton_exponent
-        return skeleton + self.radiation_at_400_c_w_mk * _OVER_400_C**3
+        total: Array = skeleton + self.radiation_at_400_c_w_mk * _OVER_400_C**3
+        return total
 
     @cached_property
     def _couplings(self) -> dict[str, float]:

@@ -51,12 +51,15 @@ class Rod:
         self, seconds: float, bore_k: float, inlet_k: float, coolers_w_k: tuple[float, float]
     ) -> float:
         """Returns the watts that the coolers' water carries off."""
-        self.temperature_k = self._offset_k + self._share * bore_k
+        old_k, solved_k = self.temperature_k, self._offset_k + self._share * bore_k
+        # The step took the heat capacity at its start, which a fast change would turn into energy.
+        stored_j_kg = GRAPHITE.at(old_k) * (solved_k - old_k)
+        self.temperature_k = old_k + stored_j_kg / GRAPHITE.at((old_k + solved_k) / 2)
         inertia = _ELECTRODE_J_K / seconds
         carried_w = 0.0
         for end, water in enumerate(coolers_w_k):
             old = self.electrodes_k[end]
-            gain_w = _TO_ELECTRODE_W_K * (self.temperature_k - old)
+            gain_w = _TO_ELECTRODE_W_K * (solved_k - old)
             self.electrodes_k[end] = (gain_w + inertia * old + water * inlet_k) / (inertia + water)
             carried_w += water * (self.electrodes_k[end] - inlet_k)
         return carried_w

@@ -113,7 +113,7 @@ def reference_k(fits: Sequence[Fit]) -> float:
 def _spans(levels: Sequence[Level], curve: Curve | None) -> Iterator[Span]:
     for level in levels:
         for name, layer in level.layers.items():
-            on_curve = curve.mean_over(layer).x if curve else math.nan
+            on_curve = curve.value_over(layer) if curve else math.nan
             yield Span(name, *layer.span_k, layer.conductivity.x, layer.conductivity.u, on_curve)
 
 

@@ -35,8 +35,13 @@ class Curve:
 
     def mean_over(self, layer: Layer) -> Uncertain:
         """What the layer would have measured on this curve."""
-        means = layer_means(self.powers, layer)
+        means = layer_means(self.powers, layer.hot.readings_k, layer.cold.readings_k)
         return sum(c * term for c, term in zip(self.coefficients, means, strict=True))
+
+    def value_over(self, layer: Layer) -> float:
+        """The value of `mean_over`, at a small part of its cost."""
+        hot_k, cold_k = ([t.x for t in ring.readings_k] for ring in (layer.hot, layer.cold))
+        return float(self._best @ layer_means(self.powers, hot_k, cold_k))
 
     def values(self, t_k: ArrayLike) -> Array:
         return terms(self.powers, t_k) @ self._best

@@ -46,7 +46,10 @@ def fit_layers(layers: Sequence[Layer], powers: Sequence[float] = DEFAULT_POWERS
     powers = checked_powers(powers)
     hot_k, cold_k = np.array([layer.span_k for layer in layers]).reshape(-1, 2).T
     spare = _spare_spans(hot_k, cold_k, powers)
-    rows = [layer_means(_one_more(powers), layer) for layer in layers]
+    rows = [
+        layer_means(_one_more(powers), layer.hot.readings_k, layer.cold.readings_k)
+        for layer in layers
+    ]
     wider = np.array([[term.x for term in row] for row in rows])
     design = wider[:, :-1]
     measured = np.array([layer.conductivity.x for layer in layers])

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from rhfa_analysis.conductivity.reduction import Layer
 from rhfa_analysis.conductivity.uncertainty import Uncertain, ln, mean
 from rhfa_analysis.errors import InputError
 
@@ -40,19 +39,18 @@ def span_means(powers: Sequence[float], hot_k: Array, cold_k: Array) -> Array:
     return means
 
 
-def layer_means(powers: Sequence[float], layer: Layer) -> list[Uncertain]:
-    """The mean of each power over a layer.
+def layer_means(
+    powers: Sequence[float], hot_k: Sequence[Uncertain], cold_k: Sequence[Uncertain]
+) -> list[Uncertain]:
+    """The mean of each power between two rings of thermocouples.
 
     The integral is taken to each thermocouple's own reading and then averaged, which stays exact
     when the thermocouples of one ring stand on somewhat different radii.
     """
-    drop = layer.hot.temperature_k - layer.cold.temperature_k
+    drop_k = mean(hot_k) - mean(cold_k)
     return [
-        (
-            mean([_integral(power, t) for t in layer.hot.readings_k])
-            - mean([_integral(power, t) for t in layer.cold.readings_k])
-        )
-        / drop
+        (mean([_integral(power, t) for t in hot_k]) - mean([_integral(power, t) for t in cold_k]))
+        / drop_k
         for power in powers
     ]
 

@@ -32,7 +32,11 @@ def evidence(page: Page) -> str:
     )
     headings = ["Curve", "Level in °C", "First point in h", "Points", symbols("Drift of *T* in K")]
     headings += [symbols("Drift of *Q* in %"), "Guard leak in %", "Verdict"]
-    caption = "The largest bounds on the remaining drift among each level's points."
+    caption = (
+        "The largest bounds on the remaining drift among each level's points. That of the heat "
+        "flow also holds the point's distance from the steady value after a change of water flow, "
+        "so it can exceed the tolerance."
+    )
     table = page.table(caption, headings, rows, words=(0, 7))
     return page.section("Steady state", text, _approach(page), table)
 

@@ -5,13 +5,16 @@ from collections import defaultdict
 from collections.abc import Iterator
 from statistics import fmean
 
-from rhfa_analysis.conductivity import Uncertain, mean
+from rhfa_analysis.conductivity import Uncertain, budget, mean
 from rhfa_daq.results.checks.check import SIGNIFICANT, Check, Evidence
 from rhfa_daq.results.levels import Level
 from rhfa_daq.results.measurement import GUARDS
 from rhfa_daq.settings.section import M3_S_PER_L_H
 
-_FLOW_EFFECT = 0.005
+# A change of flow moves the wall's temperature. The powder follows over hours, and meanwhile takes
+# about half a percent of the heat flow; no more than that is to be expected of a sound rig.
+_FLOW_EFFECT = 0.01
+_FLOW_MISMATCH = 0.005
 _WEAK_RISE_K = 0.75
 _GUARD_LEAK = 0.01
 _HIGH_COOLER_L_H, _UNEQUAL_COOLERS = 5.0, 0.2
@@ -22,7 +25,12 @@ def flow_dependence(evidence: Evidence) -> Iterator[Check]:
     changes = [(change, level) for level in evidence.levels for change in _flow_effect(level)]
     if not changes:
         return
-    failed = [(c, level) for c, level in changes if abs(c.x) > max(_FLOW_EFFECT, 3 * c.u)]
+    # Against the scatter alone: a point's drift bound grows with the very effect that is sought.
+    failed = [
+        (change, level)
+        for change, level in changes
+        if abs(change.x) > max(_FLOW_EFFECT, 3 * budget(change).get("scatter", 0.0))
+    ]
     change, level = max(failed or changes, key=lambda pair: abs(pair[0].x))
     worst = f"{100 * change.x:+.2f} % from the lowest flow to the highest, {evidence.place(level)}"
     if failed:
@@ -32,7 +40,7 @@ def flow_dependence(evidence: Evidence) -> Iterator[Check]:
             "a change of flow."
         )
     else:
-        text = f"The heat flow does not depend on the water flow. The largest change is {worst}."
+        text = f"The heat flow hardly depends on the water flow. The largest change is {worst}."
     yield Check("flow dependence", not failed, text)
 
 
@@ -100,7 +108,7 @@ def gauge_against_flowmeter(evidence: Evidence) -> Iterator[Check]:
     given = evidence.setup.calibrations
     u = math.hypot(*(c.u / c.value for c in (given.flow_factor, given.gauge_volume_ml)))
     off = fmean(ratios) - 1
-    ok = abs(off) <= max(SIGNIFICANT * u, _FLOW_EFFECT)
+    ok = abs(off) <= max(SIGNIFICANT * u, _FLOW_MISMATCH)
     text = f"The flowmeter reads {100 * off:+.2f} % against the timed volume, whose flow is used."
     cure = " That is more than their uncertainties allow: calibrate both."
     yield Check("flow calibration", ok, text if ok else text + cure)

@@ -48,7 +48,10 @@ def test_a_misplaced_ring_shows_between_the_layers(steady_run):
 
 
 def test_a_thermopile_offset_shows_as_dependence_on_the_flow(steady_run):
-    found = failures(steady_run(TwinSpec(thermopile_offset_v=40e-6)))
+    def widened(point):  # as the engine does, by the distance from the steady value
+        return replace(point, drift=point.drift | {"heat_flow_w": 0.03 + 0.06 * point.flow_index})
+
+    found = failures(steady_run(TwinSpec(thermopile_offset_v=40e-6), edit=widened))
     assert "in N2 at 300 °C" in found["flow dependence"]
 
 

@@ -36,7 +36,9 @@ def rows(path):
 
 
 def test_the_demo_gives_the_twins_curves(demo_run):
-    for fit in evaluate(demo_run).fits:
+    results = evaluate(demo_run)
+    assert (len(results.fits), results.warnings) == (2, [])
+    for fit in results.fits:
         t_k = np.linspace(*fit.curve.range_k, 20)
         truth = [Twin().conductivity(t, fit.gas) for t in t_k]
         assert fit.curve.values(t_k) == pytest.approx(truth, rel=0.01)

@@ -53,7 +53,8 @@ def overshoot(t: Array, rng: Generator) -> Array:
 
 def two_lags(t: Array, rng: Generator) -> Array:
     one, other = _constant(rng), _constant(rng)
-    return _step(rng) * (one * np.exp(-t / one) - other * np.exp(-t / other)) / (one - other)
+    shape: Array = (one * np.exp(-t / one) - other * np.exp(-t / other)) / (one - other)
+    return _step(rng) * shape
 
 
 def ringing(t: Array, rng: Generator) -> Array:

@@ -48,7 +48,7 @@ class _Family(NamedTuple):
 
 @lru_cache(maxsize=40)
 def approaches(bins: int, slowest: float) -> Approaches:
-    times = np.concatenate([np.arange(bins), bins - 1 + slowest * HORIZONS])
+    times = np.concatenate([np.arange(float(bins)), bins - 1 + slowest * HORIZONS])
     families = [make(times, bins, slowest) for make in (_decays, _ringings, _control_loops)]
     terms, priors, is_speculative = map(np.concatenate, zip(*families, strict=True))
     past, future = terms[..., :bins], terms[..., bins:]

@@ -15,13 +15,14 @@ _TREND_WINDOWS = 1.7  # well above one, so that noise cannot hide a ramp of a to
 _BEND_FACTOR = 2.5
 _REVERSAL = 0.7  # smaller ones may be noise
 _DITHERED_SHARE = 0.1
-_CORRELATED_NOISE = 3.0  # variance over jitter, up to a lag-one correlation of two thirds
+_CORRELATED_NOISE = 4.0  # variance over jitter, up to a lag-one correlation of two thirds
 
 
 @cache
 def _slope_and_curvature(bins: int) -> Array:
     """Least-squares weights for a and b in a x + b x², where x runs from −1 to 1."""
-    return np.linalg.pinv(np.vander(np.linspace(-1, 1, bins), 3, increasing=True))[1:]
+    powers = np.vander(np.linspace(-1, 1, bins), 3, increasing=True)
+    return np.linalg.pinv(powers)[1:].astype(np.float64)
 
 
 def trend(last_window: Array, last_slope: float) -> float:

@@ -73,7 +73,7 @@ class SteadyDetector:
         history, tolerance = self._history, self.tolerance
         if len(history.bins) < SPANS[0] or not 0 < tolerance < math.inf:
             return self._still_watching()
-        means, step_s = history.evenly_spaced(tolerance)
+        means, step_s = history.evenly_spaced()
         window = next(span for span in SPANS if span * step_s >= 0.99 * self.window_s)
         if len(means) < window:
             return self._still_watching()
@@ -118,7 +118,7 @@ class SteadyDetector:
         hidden = checks.hidden_by_resolution(recent, digit, quiet_s / self.slowest_s)
         rings = cycle < max(trend, bend)
         return {
-            _Doubt.FORECAST: max(ahead.bound, expected),
+            _Doubt.FORECAST: ahead.bound,
             _Doubt.TREND: 0.0 if rings else max(trend, half_range),
             _Doubt.BEND: 0.0 if rings else bend,
             _Doubt.SWING: max(expected + ripple, max(cycle, half_range) if rings else 0.0),

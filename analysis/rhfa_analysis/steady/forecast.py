@@ -16,6 +16,7 @@ CONFIDENCE = 0.99
 
 _REACH = 250.0  # readings from further away say little about the last tolerance
 _LEAST_AMPLITUDE, _MOST_AMPLITUDE = 2.0, 100.0  # that the prior expects of a mode
+_GRID_MARGIN = 0.6
 _LEAST_NOISE = 0.02
 _HARMLESS_MISFIT = 0.08
 _TRUSTED_MISFIT, _TRUSTED_WINDOWS = 0.15, 3
@@ -98,10 +99,39 @@ def forecast(means: Array, window: int, slowest: float, extents: Array, digit: f
         _short_term_variance(means[-max(min(near, 40), least) :]),
         3 * _short_term_variance(means[-least:]),  # the older bins may hold a kink
     )
+    posterior = _longest_fit(means, spans, window, slowest, extents, noise, digit)
+    posterior.weigh(_long_run_variance(posterior, noise))
+    distances, speculative = posterior.draw()
+    span = len(posterior.residuals)
+    expected = (distances.sum(axis=1) / _DRAWS).tolist()
+    quantile = float(np.sort(distances.max(axis=0))[int(CONFIDENCE * _DRAWS)])
+    # With large amplitudes the grid's own error counts, which the posterior knows nothing of.
+    margin = 1 + _GRID_MARGIN * min(float(extents[span - 1]) / _MOST_AMPLITUDE, 1)
+    return Forecast(
+        fitted=means[-span:] - posterior.residuals,
+        residuals=posterior.residuals,
+        bound=max(quantile, margin * max(expected)),
+        expected=expected,
+        slowest=slowest,
+        is_trusted=span >= min(spans[-1], _TRUSTED_WINDOWS * window)
+        and posterior.variance < _TRUSTED_MISFIT**2
+        and speculative < 0.5,
+    )
+
+
+def _longest_fit(
+    means: Array,
+    spans: list[int],
+    window: int,
+    slowest: float,
+    extents: Array,
+    noise: float,
+    digit: float,
+) -> _Posterior:
+    """Bisects for the longest span that an approach explains, else takes the shortest."""
+    least = spans[0]
     scatter = float(means[-least:].var())
     harmless = max(_HARMLESS_MISFIT, 0.3 * digit) ** 2
-
-    # Bisect for the longest stretch that an approach explains, else take the shortest.
     low, high, probe = 0, len(spans) - 1, len(spans) - 1
     while low <= high:
         extent = _extent(extents, spans[probe], spans, window)
@@ -113,20 +143,7 @@ def forecast(means: Array, window: int, slowest: float, extents: Array, digit: f
         else:
             high = probe - 1
         probe = (low + high + 1) // 2
-
-    posterior.weigh(_long_run_variance(posterior, noise))
-    distances, speculative = posterior.draw()
-    span = len(posterior.residuals)
-    return Forecast(
-        fitted=means[-span:] - posterior.residuals,
-        residuals=posterior.residuals,
-        bound=float(np.sort(distances.max(axis=0))[int(CONFIDENCE * _DRAWS)]),
-        expected=(distances.sum(axis=1) / _DRAWS).tolist(),
-        slowest=slowest,
-        is_trusted=span >= min(spans[-1], _TRUSTED_WINDOWS * window)
-        and posterior.variance < _TRUSTED_MISFIT**2
-        and speculative < 0.5,
-    )
+    return posterior
 
 
 def _extent(extents: Array, span: int, spans: list[int], window: int) -> float:

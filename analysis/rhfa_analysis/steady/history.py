@@ -13,7 +13,9 @@ BINS_PER_WINDOW = 10
 KEPT_BINS = 100
 
 _SPIKE_DEVIATIONS = 7  # median absolute deviations: about five standard deviations
-_SPIKE_SHARE = 0.25  # any more, and they are the signal
+# Any more of them, and spikes are the signal.
+_SPIKE_SHARE = 0.25
+_BINS_BETWEEN_SPIKES = 6
 
 
 class Bin(NamedTuple):
@@ -21,7 +23,7 @@ class Bin(NamedTuple):
     mean: float
     readings: int
     variance: float
-    jitter: float  # the variance that steps between successive readings imply for white noise
+    jitter: float  # the variance of white noise with the same second differences
     changes: int
 
 
@@ -37,7 +39,9 @@ class History:
         """Start again after a gap. Only the extent and the resolution outlast it."""
         self.was_broken_off = True
         self.bins: deque[Bin] = deque(maxlen=KEPT_BINS)
-        self.first_s = self.changed_s = self.latest = self._previous = math.nan
+        self.first_s = self.changed_s = self.latest = math.nan
+        self._last_two: list[float] = []
+        self._bins_since_spike = _BINS_BETWEEN_SPIKES
         self._end_s = -math.inf
         self._times: list[float] = []
         self._values: list[float] = []
@@ -68,11 +72,9 @@ class History:
         means = self._table[1, ::-1]
         return np.fmax.accumulate(means) - np.fmin.accumulate(means)
 
-    def evenly_spaced(self, tolerance: float) -> tuple[NDArray[np.float64], float]:
+    def evenly_spaced(self) -> tuple[NDArray[np.float64], float]:
         """The bin means, oldest first, and the time from one to the next."""
         times, means = self._table[:, KEPT_BINS - len(self.bins) :]
-        if self.bins[-1].readings < 5:
-            means = _without_lone_spikes(means, tolerance)
         covered_s = self.bins[-1].time_s - self.bins[0].time_s
         step_s = covered_s / (len(times) - 1)
         if step_s < 1.15 * self.bin_s:  # few are empty
@@ -84,17 +86,32 @@ class History:
         times, values = _without_spikes(self._times, self._values, tolerance)
         self._times, self._values = [], []
         count, mean = len(values), sum(values) / len(values)
-        before = values[0] if math.isnan(self._previous) else self._previous
-        steps = [abs(b - a) for a, b in pairwise([before, *values]) if a != b]
-        self._previous = values[-1]
+        joined = self._last_two + values
+        self._last_two = joined[-2:]
+        differences = [b - a for a, b in pairwise(joined)]
+        steps = [abs(step) for step in differences[-count:] if step]
+        bends = [(b - a) * (b - a) for a, b in pairwise(differences)]
         if steps:
             self._note_steps(steps)
             self.changed_s = times[-1]
         variance = sum([(value - mean) * (value - mean) for value in values]) / count
-        jitter = sum([step * step for step in steps]) / (2 * count)
+        jitter = sum(bends) / (6 * len(bends)) if bends else 0.0
         self.bins.append(Bin(sum(times) / count, mean, count, variance, jitter, len(steps)))
         self._table[:, :-1] = self._table[:, 1:]
         self._table[:, -1] = self.bins[-1][:2]
+        self._bins_since_spike += 1
+        if count < 5 and len(self.bins) > 2 and self._bins_since_spike > _BINS_BETWEEN_SPIKES:
+            self._mend_lone_spike(tolerance)
+
+    def _mend_lone_spike(self, tolerance: float) -> None:
+        """A bin with too few readings to outvote a spike is checked against its neighbours."""
+        *earlier, own, after = self._table[1, -min(len(self.bins), 10) :].tolist()
+        before = earlier[-1]
+        excess = max(own - max(before, after), min(before, after) - own)
+        usual_step = median(abs(b - a) for a, b in pairwise([*earlier, after]))
+        if excess > max(tolerance, 5 * usual_step, abs(after - before)):
+            self._table[1, -2] = (before + after) / 2
+            self._bins_since_spike = 0
 
     def _note_steps(self, steps: list[float]) -> None:
         smallest = min(steps)
@@ -122,14 +139,3 @@ def _without_spikes(
     if count - len(kept) > max(1, _SPIKE_SHARE * count):
         return times, values
     return [times[index] for index in kept], [values[index] for index in kept]
-
-
-def _without_lone_spikes(means: NDArray[np.float64], tolerance: float) -> NDArray[np.float64]:
-    """Bins with too few readings to outvote a spike are checked against their neighbours."""
-    before, own, after = means[:-2], means[1:-1], means[2:]
-    excess = np.abs(own - np.clip(own, np.minimum(before, after), np.maximum(before, after)))
-    usual_step = np.sort(np.abs(own - before))[len(own) // 2]
-    is_spike = excess > np.maximum(max(5 * usual_step, tolerance), np.abs(after - before))
-    if is_spike.sum() > 1 + _SPIKE_SHARE / 2 * len(own):
-        return means
-    return np.concatenate([means[:1], np.where(is_spike, (before + after) / 2, own), means[-1:]])

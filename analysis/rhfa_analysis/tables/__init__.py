@@ -6,7 +6,8 @@ numpy and the workbook library load on first use, so `read_text` costs a setting
 from rhfa_analysis.tables.cells import DecimalMark, parse_number
 from rhfa_analysis.tables.column import Column
 from rhfa_analysis.tables.grid import Grid, read_grid
-from rhfa_analysis.tables.table import Table, read_table
+from rhfa_analysis.tables.reading import read_table
+from rhfa_analysis.tables.table import Table
 from rhfa_analysis.tables.text import read_text
 from rhfa_analysis.tables.units import Quantity, to_si
 

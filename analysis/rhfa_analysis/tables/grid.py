@@ -15,6 +15,7 @@ from rhfa_analysis.tables.workbook import MAX_CELLS, is_workbook, read_sheets
 
 MAX_ROWS = 3_000_000
 MAX_COLUMNS = 2_000
+_MAX_LINE = 100_000
 
 _Item = TypeVar("_Item")
 _SPACES = " "
@@ -66,8 +67,8 @@ def _text_grid(data: bytes, path: Path) -> Grid:
     if text.count("\n") > MAX_ROWS:
         raise InputError(f"{path} has more than {MAX_ROWS:,} lines. Split or thin it.")
     lines = text.split("\n")
-    if max(map(len, lines)) > 50 * MAX_COLUMNS:
-        raise InputError(f"{path} has a line of over {50 * MAX_COLUMNS:,} characters: no table.")
+    if max(map(len, lines)) > _MAX_LINE:
+        raise InputError(f"{path} has a line of over {_MAX_LINE:,} characters: no table.")
     if declared := re.fullmatch(r'"?sep=([^"])"?', lines[0], re.IGNORECASE):
         delimiter, lines[0] = declared[1], ""
     else:
@@ -77,7 +78,9 @@ def _text_grid(data: bytes, path: Path) -> Grid:
     if sum(map(text.count, separators)) > MAX_CELLS:
         raise InputError(f"{path} has more than {MAX_CELLS:,} cells. Split or thin it.")
     rows = _split_aligned(lines) if delimiter == _SPACES else _split_delimited(lines, delimiter)
-    warnings = [f"{path} is not Unicode; its text was read as {code_page}."] if code_page else []
+    warnings = (
+        [f"{path} is not valid Unicode; its text was read as {code_page}."] if code_page else []
+    )
     return Grid(path, rows, warnings, delimiter=delimiter)
 
 
@@ -101,7 +104,7 @@ def _split(line: str, delimiter: str) -> list[str]:
     if delimiter == _SPACES:
         if not re.search(r'[(\[:"]|(?i:date)', line):
             return line.split()
-        return [token.strip('" ') for token in _TOKEN.findall(line)]
+        return _trim([token.strip('"') for token in _TOKEN.findall(line)])
     if '"' in line:
         return _trim(next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)))
     return _trim(line.split(delimiter))
@@ -126,9 +129,10 @@ def _join_quoted_break(lines: list[str], start: int) -> None:
     """A quoted cell may span a few lines, but a stray quote must not swallow the file."""
     for end in range(start + 1, min(start + 8, len(lines))):
         if lines[end].count('"') % 2:
-            lines[start] = " ".join(lines[start : end + 1])
-            lines[start + 1 : end + 1] = [""] * (end - start)
-            if lines[start].count('"') % 2 == 0:
+            joined = " ".join(lines[start : end + 1])
+            if len(joined) <= _MAX_LINE:
+                lines[start : end + 1] = [joined] + [""] * (end - start)
+            if joined.count('"') % 2 == 0:
                 return
 
 
@@ -141,6 +145,6 @@ def _split_aligned(lines: list[str]) -> list[list[str]]:
             line = line.strip().lstrip("#%! ")
             for cells in (_split(line, _SPACES), re.split(r"\s{2,}|\t", line), line.split()):
                 if len(cells) == width and not is_value(cells[0]):
-                    rows[index] = cells
+                    rows[index] = _trim(cells)
                     break
     return rows

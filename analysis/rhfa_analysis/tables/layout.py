@@ -1,7 +1,7 @@
 """Where in a grid the table is: its headings, its unit row and its data rows."""
 
 import re
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -12,6 +12,11 @@ from rhfa_analysis.tables.units import bare_unit, looks_like_unit, split_heading
 Row = list[str]
 
 _HEADING_ROWS = 5
+_SUMMARY = re.compile(
+    r"(?:(?:grand |sub)?total|summe|sum|mean|mittelwert|average|avg|median|count"
+    r"|m(?:in|ax)(?:imum)?|std|st(?:d|andard)?[ ._]*dev(?:iation)?)\W*",
+    re.IGNORECASE,
+)
 _USUAL_NAME = re.compile(
     r"time|zeit|temp|press|druck|conduct|lambda|diam|volum|chan|scan|power|flow|^gas$|^t$|^t[_\d]",
     re.IGNORECASE,
@@ -40,7 +45,11 @@ def find_blocks(rows: list[Row]) -> list[Block]:
     blocks: list[Block] = []
     between: list[int] = []
     for index in indices:
-        if not _is_data(rows[index], shape):
+        row = rows[index]
+        follows_data = bool(blocks) and not between and row != blocks[-1].headings
+        if _is_remark(row) or not (
+            _is_data(row, shape) or (follows_data and _is_marred(row, shape))
+        ):
             between.append(index)
             continue
         if between or not blocks:
@@ -64,7 +73,7 @@ def _weight(row: Row) -> float:
 
 def _commonest_shape(rows: Sequence[Row]) -> tuple[int, ...]:
     """The columns that hold values in the typical data row."""
-    shapes: dict[tuple[int, ...], float] = Counter()
+    shapes: dict[tuple[int, ...], float] = defaultdict(float)
     for row in rows:
         shape = tuple(column for column, cell in enumerate(row) if is_value(cell))
         shapes[shape] += _weight(row)
@@ -75,9 +84,21 @@ def _cells(row: Row, shape: tuple[int, ...]) -> Row:
     return [row[column] if column < len(row) else "" for column in shape]
 
 
-def _is_data(row: Row, shape: tuple[int, ...]) -> bool:
-    if row[0].startswith(("#", "//")) and not is_missing(row[0]) and not row[0][1:].isdigit():
+def _is_remark(row: Row) -> bool:
+    """A comment, or a spreadsheet's total."""
+    first = row[0] or next(cell for cell in row if cell)
+    if first[0].isdigit():
         return False
+    is_comment = first.startswith(("#", "//")) and not (is_missing(first) or first[1:].isdigit())
+    return is_comment or _SUMMARY.fullmatch(first) is not None
+
+
+def _is_marred(row: Row, shape: tuple[int, ...]) -> bool:
+    """A row of data but for its first value."""
+    return len(shape) > 2 and all(map(is_value, _cells(row, shape[1:])))
+
+
+def _is_data(row: Row, shape: tuple[int, ...]) -> bool:
     if shape[0] < len(row) and is_value(row[shape[0]]):
         return True
     cells = _cells(row, shape)
@@ -91,12 +112,12 @@ def _open_or_continue(
     if blocks:
         current = blocks[-1]
         is_repeat = block.headings == current.headings and block.units in ([], current.units)
-        is_remark = not block.headings or (
+        is_aside = not block.headings or (
             bool(current.headings)
             and not _merit(block.headings)
             and _commonest_shape([rows[index]]) == _commonest_shape([rows[current.data[-1]]])
         )
-        if is_repeat or is_remark:
+        if is_repeat or is_aside:
             repeats = is_repeat and block.headings
             current.skipped += [i for i in between if not repeats or i < block.start]
             return

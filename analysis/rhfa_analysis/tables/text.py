@@ -17,6 +17,7 @@ _BYTE_ORDER_MARKS = (
 _CODE_PAGES = ("cp1252", "cp1251", "cp1253", "cp949", "gbk", "cp932", "cp950")
 _OLD_CODE_PAGES = ("cp850", "mac_roman")
 _DEGREES = re.compile("°[CFС]|[℃℉]")
+_COLOUR_CODE = re.compile("\x1b\\[[0-9;]*m")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 
 
@@ -55,6 +56,7 @@ def decode(data: bytes, path: Path) -> tuple[str, str | None]:
     text = text.rstrip("\x00\x1a").replace("\ufeff", "")
     if len(_CONTROL.findall(text, 0, 4096)) > min(len(text), 4096) / 50:
         raise InputError(f"{path} is not a text file. Export or save it as text.")
+    text = _COLOUR_CODE.sub("", text).replace("\x00", "")  # from terminals and fixed-width fields
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), guess
 
 
@@ -71,8 +73,11 @@ def _wide_encoding(data: bytes) -> str | None:
 
 def _code_page(data: bytes) -> str:
     """A table has too few words for statistics alone, but its degree sign rules most pages out."""
-    lines = [line for line in data[:1_000_000].splitlines() if not line.isascii()]
-    sample = b"\n".join(lines[:100])
+    lines = [line for line in data.splitlines() if not line.isascii()]
+    sample = b"\n".join(lines[:100])[:100_000]
+    as_utf8 = sample.decode("utf-8", errors="replace")
+    if len(re.findall("[^\x00-\x7f]", as_utf8)) >= 3 * as_utf8.count("\ufffd"):
+        return "utf-8"  # with a stray byte
     pages = [
         page
         for page in _CODE_PAGES + _OLD_CODE_PAGES

@@ -60,6 +60,8 @@ def elapsed_s(
         raise InputError(f"--date-order must be one of {', '.join(DATE_ORDERS)}: {date_order!r}.")
     if _sample_stamps(column):
         seconds = _from_stamps(column, _with_dates(column, columns), unit, date_order)
+    elif column.is_text:
+        seconds = np.full(len(column.cells), np.nan)
     else:
         seconds = column.si("time", unit or _unit_of_numbers(column), option="--time-unit")
     return _from_first(seconds, column)
@@ -72,10 +74,11 @@ def _from_first(seconds: Seconds, column: Column) -> Seconds:
     return seconds - float(known[0])
 
 
-def _unit_of_numbers(column: Column) -> str:
+def _unit_of_numbers(column: Column) -> str | None:
+    """None if the column's own unit holds."""
     # BenchVue heads its day numbers "Scan Sweep Time (Sec)".
     if column.unit and "sweep" not in column.words:
-        return column.unit
+        return None
     if measures(column.name, "time"):
         return column.name
     numbers = column.numbers()

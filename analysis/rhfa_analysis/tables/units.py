@@ -92,8 +92,9 @@ _SPELLINGS: dict[Quantity, dict[str, float]] = {
 }
 # Never converted, but they too are no part of a column's name.
 _OTHER_UNITS = (
-    "V mV µV VDC VAC volt volts mA ADC ohm Ω Hz % %RH ppm g mg kg µmol mmol mL cm³ mm³ cc mL/g cm³/g mm³/g "
-    "cc/g g/cm³ kg/m³ l/h l/min mL/min K/min °C/min K/s J/gK J/kgK psig barg hh:mm:ss hh:mm mm:ss"
+    "V mV µV VDC VAC volt volts mA ADC ohm Ω Hz % %RH ppm g mg kg µmol mmol mL cm³ mm³ cc "
+    "mL/g cm³/g mm³/g cc/g g/cm³ kg/m³ l/h l/min mL/min K/min °C/min K/s J/gK J/kgK "
+    "psig barg hh:mm:ss hh:mm mm:ss"
 )
 _BRACKETS = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
 _LOOKALIKES = str.maketrans("μ−сº˚", "u-c°°")

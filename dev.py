@@ -49,7 +49,7 @@ def install(*extras: str) -> None:
             venv.create(ENVIRONMENT, with_pip=True)
         except (subprocess.CalledProcessError, SystemExit):
             sys.exit("Python's venv module is incomplete. Run: sudo apt-get install python3-venv")
-    pip = (PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check")
+    pip = (PYTHON, "-m", "pip", "install", "--quiet", "--no-compile")
     run(*pip, "--editable", f".[{','.join(extras)}]" if extras else ".")
     if "clients" in extras:
         run(*pip, "--no-deps", WITHOUT_DEPENDENCIES)

@@ -58,7 +58,11 @@ def print_status(status: Status, as_json: bool) -> None:
 
 def end_with_status(run: Path, as_json: bool, *, with_results: bool = False) -> None:
     """After an engine has ended in this process."""
-    status = read_status(run)
+    try:
+        status = read_status(run)
+    except InputError as error:  # it is the disk that has failed, not the user
+        warn(str(error))
+        raise typer.Exit(1) from None
     print_status(status, as_json)
     if with_results and not as_json and status.state == "finished":
         _print_results(run)

@@ -81,10 +81,14 @@ def _replay_segment(
         engine.run(manual=segment.manual)
         if not tape.at_end:
             return "the program has ended, but the recording goes on"
-    except EndOfTape:
-        pass  # the engine was killed here, or is still running
-    except Divergence as divergence:
-        return str(divergence)
+    except (Divergence, EndOfTape) as end:
+        # The engine then tries to make the rig safe, which leaves the recording once more.
+        first: BaseException = end
+        while isinstance(first.__context__, Divergence | EndOfTape):
+            first = first.__context__
+        if isinstance(first, Divergence):
+            return str(first)
+        # Otherwise the engine was killed here, or is still running.
     return "" if comparison.counts == ends else "the recording ends before its scans and events do"
 
 

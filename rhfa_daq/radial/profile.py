@@ -46,13 +46,21 @@ class Profile:
             scan.put(name, (value, Flag.OK if value == value else Flag.SENSOR_FAULT))
 
     def _bore_k(self, inner_k: float, middle_k: float, outer_k: float) -> float:
-        """Straight in ln r, which errs on the hot side where conductivity rises with temperature.
+        """Along ln r, by whichever of three curves comes out hottest.
 
         It starts from the hottest inner thermocouple, since one that slips reads too cool.
         """
         x1, x2, x3 = (ring.log_radius for ring in self.rings)
+        reach = x1 - self._log_bore
         if math.isnan(middle_k):
-            return inner_k + max((inner_k - outer_k) / (x3 - x1), 0.0) * (x1 - self._log_bore)
-        bore_k = inner_k + max((inner_k - middle_k) / (x2 - x1), 0.0) * (x1 - self._log_bore)
-        outer_slope = _LEAST_SLOPE_RATIO * (middle_k - outer_k) / (x3 - x2)
-        return max(bore_k, middle_k + outer_slope * (x2 - self._log_bore))  # keeps a NaN bore
+            return inner_k + max((inner_k - outer_k) / (x3 - x1), 0.0) * reach
+        inner_slope, outer_slope = (
+            (inner_k - middle_k) / (x2 - x1),
+            (middle_k - outer_k) / (x3 - x2),
+        )
+        # Errs on the hot side at steady state, where conductivity rises with temperature.
+        straight = inner_k + max(inner_slope, 0.0) * reach
+        # While the sample takes up heat, the profile steepens inwards.
+        bent = straight + (inner_slope - outer_slope) / (x3 - x1) * reach * (x2 - self._log_bore)
+        from_outside = middle_k + _LEAST_SLOPE_RATIO * outer_slope * (x2 - self._log_bore)
+        return max(straight, bent, from_outside)  # NaN only if `straight` is

@@ -31,7 +31,6 @@ class WaterSystem:
         self.calorimeter = GuardedCalorimeter(circuits)
         self.calorimeter.upper_ratio = upper_ratio or self.calorimeter.upper_ratio
         self._least_m3_s = FLOW_HEADROOM * limits.min_calorimeter_flow_l_h * M3_S_PER_L_H
-        water.density(ZERO_C + 1)  # its first call loads tables, which must not delay a scan
         self._opened: set[str] = set()
         self._slow = {name: Smoothed(30.0) for name in ("inlet_k", "room_k")}
         self._flow = Smoothed(20.0)

@@ -80,7 +80,7 @@ class _Copy:
         signal, *others = header["plotted"]
         file.attrs.update(NX_class="NXroot", default="entry")
         file.create_group("entry").attrs.update(NX_class="NXentry", default="data")
-        file["entry/data"] = file["scans"]
+        file["entry/data"] = h5py.SoftLink("/scans")
         file["scans"].attrs.update(NX_class="NXdata", signal=signal, axes="time_s")
         if others:
             file["scans"].attrs["auxiliary_signals"] = others

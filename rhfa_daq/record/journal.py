@@ -1,6 +1,8 @@
 """The SQLite journal: the authority on a run until it has finished."""
 
 import json
+import os
+import shutil
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -9,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from rhfa_daq.record.entries import Event, Point, Segment, Shot
+from rhfa_daq.record.locks import engine_is_alive
 
 _SCHEMA = """
 CREATE TABLE documents (name TEXT PRIMARY KEY, json TEXT NOT NULL);
@@ -82,9 +85,18 @@ class JournalReader:
 def read_journal(path: Path) -> Iterator[JournalReader]:
     """One consistent view of what is committed. It never delays the engine."""
     uri = f"{path.resolve().as_uri()}?mode=ro"
+    if not (_can_make_log(path) or engine_is_alive(path.parent)):
+        uri += "&immutable=1"
     with closing(sqlite3.connect(uri, uri=True, isolation_level=None)) as connection:
         connection.execute("BEGIN")
         yield JournalReader(connection)
+
+
+def _can_make_log(path: Path) -> bool:
+    """Even a reader needs the log's files, unless the journal is at rest and has no log."""
+    if path.with_name(f"{path.name}-wal").exists():
+        return True
+    return os.access(path.parent, os.W_OK) and shutil.disk_usage(path.parent).free > 1_000_000
 
 
 class Journal(JournalReader):

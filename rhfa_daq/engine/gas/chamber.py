@@ -151,6 +151,12 @@ class GasChamber:
             self._rig.limits.max_pressure_mbar,
             self._rig.gas_system.pressure_channel,
         )
+        if "gauge" not in self._bench.silent and not self._gauge.gas_independent(channel):
+            raise Trip(
+                "wrong-gauge",
+                f"The sensor on gauge channel {channel} depends on the gas, so no fill may end on "
+                "it. Set gas_system.pressure_channel to a capacitance or piezo sensor.",
+            )
         too_high = scan.values["pressure_pa"] > limit_mbar * PA_PER_MBAR
         if too_high or scan.flags.get("pressure_pa") == Flag.OVER_RANGE:
             self.doubt("the pressure passed its limit")
@@ -158,12 +164,6 @@ class GasChamber:
                 "over-pressure",
                 f"The chamber's pressure is over {limit_mbar:g} mbar or the gauge's range. Shut "
                 "the cylinders, look for a stuck valve and let gas off. Then resume.",
-            )
-        if self._known and not self._gauge.gas_independent(channel):
-            raise Trip(
-                "wrong-gauge",
-                f"The sensor on gauge channel {channel} depends on the gas, so no fill may end on "
-                "it. Set gas_system.pressure_channel to a capacitance or piezo sensor.",
             )
         strays = self._valves.strays
         if self._faults.lasted("stray", bool(strays), seconds, 0.0):

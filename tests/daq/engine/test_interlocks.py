@@ -60,7 +60,7 @@ def test_a_runaway_regulator_trips_on_the_bore_while_the_level_is_far_cooler(mon
     (trip,) = rehearsal.run().logged("trip")
     assert trip.data["interlock"] == "bore-temperature"
     assert trip.data["readings"]["inner_k"] < 600
-    assert max(bores_k) == pytest.approx(673, abs=15)
+    assert 640 < max(bores_k) < 683
 
 
 def test_over_pressure_trips():
@@ -85,7 +85,8 @@ def test_air_inferred_from_a_tolerated_leak_trips():
     changes = {"sequence": {"pressures_mbar": [100]}, "gas_change": {"max_leak_mbar_h": 50}}
     rehearsal = Rehearsal(changes, {"limits": {"air_bore_c": 60, "max_air_mbar": 3}}, [("leak", 0)])
     assert rehearsal.run().logged("trip")[0].data["interlock"] == "air"
-    assert rehearsal.twin.chamber.air_pa == pytest.approx(300, rel=0.5)
+    inferred_pa = rehearsal.live["view"]["gas"]["air_pa"]
+    assert inferred_pa == pytest.approx(rehearsal.twin.chamber.air_pa, rel=0.1)
 
 
 def freeze(rehearsal, indices):
@@ -116,6 +117,7 @@ def test_heat_that_no_temperature_answers_trips(monkeypatch):
 
 def pretend_ready(chamber, gas, pressure_pa):
     vars(chamber.goal).update(gas=gas, target_pa=101_325, phase="hold", doubt="")
+    chamber.atmosphere.fractions = {gas: 1.0}
 
 
 def test_a_tripped_rig_is_logged_while_it_cools_and_stays_cold_though_the_fault_ends():

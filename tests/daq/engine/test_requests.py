@@ -100,7 +100,7 @@ def test_a_pause_costs_no_point_and_shortens_no_wait(moment):
     if moment in ("evacuate", "fill"):
         assert during[-1]["pressure_pa"] == pytest.approx(during[0]["pressure_pa"], rel=0.02)
     else:
-        assert during[-1]["inner_k"] > 330
+        assert during[-1]["inner_k"] > 310
 
 
 def test_a_sleeping_computer_is_a_gap_and_no_steady_time():

@@ -27,9 +27,13 @@ HEADER = {
     "campaign_toml": "",
 }
 POINT = Point(
-    1, "He", 573.15, 2, 0, 10.0, 20.0, 3, 1e5, 0.99, {"z_k": math.nan}, {"z_k": 0.1}, {"z_k": math.inf},
-    [{"name": "z_k"}], ("forced", "deadline"),
-)  # fmt: skip
+    *(1, "He", 573.15, 2, 0, 10.0, 20.0, 3, 1e5, 0.99),
+    means={"z_k": math.nan},
+    scatter={"z_k": 0.1},
+    drift={"z_k": math.inf},
+    evidence=[{"name": "z_k"}],
+    flags=("forced", "deadline"),
+)
 readings = st.tuples(st.floats(), st.integers(0, 7))
 
 

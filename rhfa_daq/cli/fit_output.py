@@ -27,13 +27,21 @@ def summarise(
     at_k = [t_c + ZERO_C for t_c in at_c]
     entries = [summary.fit_entry(fit, curve, at_k) for fit, curve in fitted(fits)]
     compared_at_k = (at_k or [reference_k(fits)]) if len(fits) <= _MOST_COMPARED else []
+    negative = [
+        f"The curve{f' in {label}' if label else ''} is negative at {row['temperature_c']:g} °C: "
+        "the law does not hold there."
+        for entry in entries
+        for label in [entry["label"]]
+        for row in entry["curve"]
+        if row["conductivity_w_mk"] <= 0 and row["extrapolated"]
+    ]
     return {
         "fits": entries,
         "unfitted": [{"label": fit.label, "reason": fit.problem} for fit in fits if not fit.curve],
         "differences": [
             summary.difference_entry(d) for t_k in compared_at_k for d in differences(fits, t_k)
         ],
-        "warnings": list(warnings),
+        "warnings": [*warnings, *negative],
     }
 
 

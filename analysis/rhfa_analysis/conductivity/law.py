@@ -26,7 +26,7 @@ def checked_powers(powers: Sequence[float]) -> tuple[float, ...]:
 
 def terms(powers: Sequence[float], t_k: ArrayLike) -> Array:
     """Each power of each temperature; the last axis runs over the powers."""
-    return np.asarray(t_k, dtype=float)[..., None] ** np.asarray(powers, dtype=float)
+    return np.asarray(np.power.outer(np.asarray(t_k, dtype=float), powers), dtype=np.float64)
 
 
 def span_means(powers: Sequence[float], hot_k: Array, cold_k: Array) -> Array:

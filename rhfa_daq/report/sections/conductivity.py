@@ -1,5 +1,7 @@
 """The results: curves, their tables, and the measurements behind them."""
 
+import re
+
 import numpy as np
 from markupsafe import Markup
 from matplotlib.axes import Axes
@@ -47,7 +49,9 @@ def summary(page: Page) -> str:
 
 
 def checks(page: Page) -> str:
-    found = [(check.ok, chemical(check.text)) for check in page.results.checks]
+    found = [
+        (check.ok, re.sub(r" -(?=\d)", " −", chemical(check.text))) for check in page.results.checks
+    ]
     return page.section("Checks", page.render("checks.html", checks=found)) if found else ""
 
 
@@ -59,7 +63,7 @@ def curves(page: Page) -> str:
     for series, fit in enumerate(fits):
         _draw_fit(above, below, fit, series)
     above.set_ylabel(f"Thermal conductivity λ in {LAMBDA_UNIT}")
-    above.legend(loc="upper left", ncols=1 + len(fits) // 6)
+    above.legend(loc="best", ncols=1 + len(fits) // 6)
     below.axhline(0, color="0.5", linewidth=0.6)
     reach = max(0.1, *map(abs, below.get_ylim()))
     below.set(xlabel="Temperature in °C", ylabel="Residual in %", ylim=(-reach, reach))

@@ -73,7 +73,7 @@ def _approach(page: Page) -> Markup | str:
         axes.plot([], [], dashes, color=colour, label=chemical(fit.label))
         for level in fit.levels:
             start_s, end_s = level.points[0].raw.start_s, level.points[-1].raw.end_s
-            final_w = np.mean([p.raw.means.get("heat_flow_w", math.nan) for p in level.points])
+            final_w = level.points[0].raw.means.get("heat_flow_w", math.nan)
             span = slice(*np.searchsorted(scans.time_s, [start_s - _SHOWN_S, end_s]))
             time_s, heat_w = _binned(scans.time_s[span], scans.values["heat_flow_w"][span])
             percent = 100 * (heat_w / final_w - 1)
@@ -85,9 +85,9 @@ def _approach(page: Page) -> Markup | str:
     axes.axvline(0, color="0.5", lw=0.6)
     axes.set(xlabel="Time from the level's first point in h", ylabel="Heat flow deviation in %")
     axes.set_ylim(-reach, reach)
-    axes.legend(loc="upper right", ncols=1 + len(page.results.fits) // 5)
+    axes.legend(loc="best", ncols=1 + len(page.results.fits) // 5)
     caption = (
-        f"The heat flow's approach to the mean of each level's points, as {_BIN_S / 60:g} min "
+        f"The heat flow's approach to its value at each level's first point, as {_BIN_S / 60:g} min "
         "medians. The grey band is the tolerance. After zero, the water flow changes in steps."
     )
     return page.figure("steady-state", figure, caption)

@@ -58,7 +58,7 @@ def thermopile_signal(evidence: Evidence) -> Iterator[Check]:
     weakest = [(min(level.heats, key=lambda h: h.rise_k), level) for level in evidence.levels]
     heat, level = min(weakest, key=lambda pair: pair[0].rise_k)
     flow_l_h = heat.flow_m3_s / M3_S_PER_L_H
-    worst = f"{heat.rise_k:.2f} K, {evidence.place(level)} and {flow_l_h:.1f} l/h"
+    worst = f"{heat.rise_k:.2f} K, {evidence.place(level)} with {flow_l_h:.1f} l/h"
     weak = sum(heat.rise_k < _WEAK_RISE_K for heat, _ in weakest)
     if not weak:
         yield Check("thermopile signal", True, f"The water warms by at least {worst}.")

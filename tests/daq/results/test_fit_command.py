@@ -199,6 +199,12 @@ def test_each_gas_gets_its_own_curve(fit, text):
     assert at_400(outcome) == pytest.approx([0.087315, 2 * 0.087315])
 
 
+def test_an_extrapolation_below_zero_is_warned_of(fit):
+    outcome = fit("t_c,k_w_mk\n100,0.3\n150,0.2\n200,0.1\n")
+    assert at_400(outcome) == pytest.approx([-0.3])
+    assert "negative at 400 °C" in outcome.err
+
+
 def test_an_incomplete_row_is_left_out_aloud(fit):
     outcome = fit(PLAIN + "900,,0.2\n")
     assert at_400(outcome) == pytest.approx([0.087315])

@@ -96,6 +96,14 @@ def test_a_run_that_ended_early_still_has_a_report(steady_run, points):
     assert "its campaign is not complete" in text
 
 
+def test_a_tripped_runs_report_says_so_first(rhfa, tmp_path):
+    rhfa("init", tmp_path)
+    files = tmp_path / "campaign.toml", "--rig", tmp_path / "rig.toml"
+    rhfa("run", *files, "--out", tmp_path / "run", "--simulate", "--fault", "water-loss@2400")
+    heading = Document(tmp_path / "run" / "report.html").text.partition("Summary")[0]
+    assert "The run is tripped, and its campaign is not complete. Too little water" in heading
+
+
 def test_the_report_never_takes_the_place_of_the_record(rhfa, demo_run, tmp_path):
     record = shutil.copy(demo_run / "run.h5", tmp_path)
     for arguments in (["report", tmp_path, "--out", record], ["export", tmp_path, "--out", record]):

@@ -65,7 +65,7 @@ def curves(page: Page) -> str:
     above.set_ylabel(f"Thermal conductivity λ in {LAMBDA_UNIT}")
     above.legend(loc="best", ncols=1 + len(fits) // 6)
     below.axhline(0, color="0.5", linewidth=0.6)
-    reach = max(0.1, *map(abs, below.get_ylim()))
+    reach = 1.1 * max(0.1, *map(abs, below.get_ylim()))
     below.set(xlabel="Temperature in °C", ylabel="Residual in %", ylim=(-reach, reach))
     caption = (
         "True conductivity, with its 95 % interval as a band. Markers are the mean conductivities "
@@ -96,7 +96,7 @@ def _draw_fit(above: Axes, below: Axes, fit: Fit, series: int) -> None:
         ]
         hot_k, cold_k, mean, residual = np.array(rows).reshape(-1, 4).T
         middle_c = (hot_k + cold_k) / 2 - ZERO_C
-        above.hlines(mean, cold_k - ZERO_C, hot_k - ZERO_C, colors=colour, lw=0.5)
+        above.hlines(mean, cold_k - ZERO_C, hot_k - ZERO_C, colors=colour, lw=0.4, alpha=0.6)
         for axes, values in ((above, mean), (below, 100 * residual)):
             axes.plot(middle_c, values, marker, color=colour, mfc=face, mew=0.8)
 

@@ -87,8 +87,8 @@ def _approach(page: Page) -> Markup | str:
     axes.set_ylim(-reach, reach)
     axes.legend(loc="best", ncols=1 + len(page.results.fits) // 5)
     caption = (
-        f"The heat flow's approach to its value at each level's first point, as {_BIN_S / 60:g} min "
-        "medians. The grey band is the tolerance. After zero, the water flow changes in steps."
+        f"The heat flow's approach to its value at each level's first point, as {_BIN_S / 60:g} "
+        "min medians. The grey band is the tolerance. After zero, the water flow changes in steps."
     )
     return page.figure("steady-state", figure, caption)
 

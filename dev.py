@@ -110,6 +110,8 @@ def bench(arguments: list[str]) -> None:
 
 
 if __name__ == "__main__":
+    # Modules are compiled when first used, not all at installation; the tests start many processes.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     tasks = {task.__name__: task for task in (demo, gui, test, lint, bench)}
     if sys.version_info < (3, 11):  # noqa: UP036 - this file is what an older Python meets first
         sys.exit("rhfa-daq needs Python 3.11 or later.")

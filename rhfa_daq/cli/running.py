@@ -78,7 +78,10 @@ def _print_results(run: Path) -> None:
     try:
         if stored.kind == "radial":
             results = evaluate(stored)
-            print_fits(summarise(run, results.fits, [], results.warnings))
+            summary = summarise(run, results.fits, [], results.warnings)
+            print_fits(summary)
+            for warning in summary["warnings"]:
+                warn(warning)
     except InputError as error:  # too few levels for a curve is no failure of the run
         warn(str(error))
     if stored.kind == "flash":

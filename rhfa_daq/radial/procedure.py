@@ -16,7 +16,7 @@ from rhfa_daq.radial.points import PointTaker
 from rhfa_daq.radial.water import WaterSystem
 from rhfa_daq.record.entries import Scan
 from rhfa_daq.settings.campaign import Campaign, Step
-from rhfa_daq.settings.section import M3_S_PER_L_H
+from rhfa_daq.settings.section import M3_S_PER_L_H, ZERO_C
 
 MEASURING = ("flow", "measure")
 _FLOW_DEADLINE_S = 1800.0
@@ -121,7 +121,9 @@ class Procedure:
             self._enter("heat")
 
     def _heat(self, seconds: float) -> None:
-        self.progress.waited_s += seconds
+        ramp_s = 60 * (self.step.level_k - ZERO_C) / self._campaign.heating.max_rate_k_min
+        if self.progress.phase_s > ramp_s:  # a slow ramp is no stall
+            self.progress.waited_s += seconds
         if self._parts.heating.regulator.arrived or self.wait_left_s <= 0 or self.progress.flags:
             self._parts.rule.restart()
             self._enter("temper" if self.step.hold_s else "settle")

@@ -14,7 +14,7 @@ from rhfa_daq.settings.section import ZERO_C
 _HEATING_W = 2.0
 _INVERTED_K = 3.0
 # With the heater off, the rod's ends draw some heat out of the bore. Assumed: less than this.
-_COOLING_INVERTED_K, _COOLING_INVERTED_SHARE = 10.0, 0.1
+_COOLING_INVERTED_K, _COOLING_INVERTED_SHARE = 15.0, 0.1
 _FALL_K, _STILL_K = 15.0, 3.0
 _WARMING_K, _CLEAR_DROP_K, _FLAT_SHARE = 1.0, 5.0, 0.3
 
@@ -36,11 +36,11 @@ class SlipWatch:
             return
         outer_k = values["outer_k"]
         next_k = outer_k if math.isnan(middle_k) else middle_k
-        allowed_k = _INVERTED_K
-        if not power_w > _HEATING_W:
-            allowed_k = max(_COOLING_INVERTED_K, _COOLING_INVERTED_SHARE * (next_k - ZERO_C))
         # Less power, or a gas that conducts better, also cools the inside first.
         powered = self._held.lasted("powered", power_w > 0.9 * was_w > _HEATING_W, seconds, 300.0)
+        allowed_k = _INVERTED_K
+        if not powered:
+            allowed_k = max(_COOLING_INVERTED_K, _COOLING_INVERTED_SHARE * (next_k - ZERO_C))
 
         inverted = inner_k < next_k - allowed_k
         falls_alone = inner_k < was_inner_k - _FALL_K and middle_k > was_middle_k - _STILL_K

@@ -129,7 +129,10 @@ def test_a_deadline_flags_the_points_and_can_be_extended():
     rehearsal.when(MOMENTS["settle"], lambda r: r.send("extend", hours=0.5)).run()
     heat_s = next(e.time_s for e in rehearsal.logged("phase") if e.data["phase"] == "heat")
     (stall,) = rehearsal.logged("stall")
-    assert stall.time_s - heat_s == pytest.approx(5400, abs=30) and "heat flow" in stall.text
+    assert (
+        stall.time_s - heat_s == pytest.approx(5400 + 60 * 100 / 5, abs=30)
+        and "heat flow" in stall.text
+    )
     assert [point.flags for point in rehearsal.points] == [("deadline",)] * 4
 
 

@@ -1,0 +1,55 @@
+"""The standard campaign beside one with its four gases ten times over. Needs Linux."""
+
+import json
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from benchmarks.start_speed import RHFA, median_seconds
+from rhfa_daq.hosting import Simulation, start_run
+from rhfa_daq.record import Event
+from rhfa_daq.settings.files import SettingsText
+from tests.daq.support import edited
+
+
+def _engine(times: int, folder: Path) -> None:
+    """Prints its figures when the campaign is complete, and times `status` while it is live."""
+    campaign = edited("campaign.toml", {"sequence": {"gases": ["Kr", "Ar", "N2", "He"] * times}})
+    start, scans = [0.0], [0]
+
+    def listen(entry) -> None:
+        if not isinstance(entry, Event):
+            scans[0] += 1
+        elif entry.kind == "start":
+            start[0] = time.process_time()
+        elif entry.kind == "finish":
+            figures = {
+                "scans": scans[0],
+                "CPU µs a scan": (time.process_time() - start[0]) / scans[0] * 1e6,
+                "peak memory, MB": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+            }
+            status = median_seconds({"live status, s": [*RHFA, "status", folder]})
+            print(json.dumps(figures | status), flush=True)
+
+    files = SettingsText(campaign, "campaign"), SettingsText(edited("rig.toml"), "rig")
+    start_run(*files, folder, simulation=Simulation(), listeners=[listen])
+
+
+def main() -> None:
+    figures = []
+    with tempfile.TemporaryDirectory() as scratch:
+        for times in ("1", "10"):
+            folder = Path(scratch) / times
+            command = [sys.executable, "-m", "benchmarks.long_run", times, folder]
+            figures.append(json.loads(subprocess.check_output(command)))
+            figures[-1] |= median_seconds({"finished status, s": [*RHFA, "status", folder]})
+    print(f"{'':20} {'standard':>10} {'ten times':>10}  ratio")
+    for name, one in figures[0].items():
+        print(f"{name:20} {one:10.6g} {figures[1][name]:10.6g}  {figures[1][name] / one:.2f}")
+
+
+if __name__ == "__main__":
+    _engine(int(sys.argv[1]), Path(sys.argv[2])) if sys.argv[1:] else main()

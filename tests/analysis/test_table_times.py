@@ -157,3 +157,18 @@ def test_the_real_benchlink_file(shared_data):
     assert table.elapsed_s()[1] == pytest.approx(2.983)
     assert (len(table), np.isnan(table.column("104 (C)").numbers()).sum()) == (22, 19)
     assert table.warnings == []
+
+
+def test_settings_above_the_headings_and_a_unit_row_with_words(table_of):
+    table = table_of(
+        "CH1,TEMP,TC_K,2000.000,[degC]\nData\nNumber,Date&Time,ms,CH1,CH2\nNO.,Time,ms,degC,degC\n"
+        "1,2021/06/01 10:00:00,0,+ 23.0,BURNOUT\n2,2021/06/01 10:00:01,0,-  3.1,BURNOUT\n"
+    )
+    assert table.column("CH1").si("temperature") == pytest.approx([296.15, 270.05])
+    assert table.elapsed_s().tolist() == [0, 1]
+
+
+def test_a_line_that_the_logger_had_not_finished_is_left_out(table_of):
+    table = table_of("t_s,A,B\n0,21.5,1\n1,21.5,1\n2,21.5,1\n3,2")
+    assert table.column("A").numbers().tolist() == [21.5] * 3
+    assert "cut short" in table.warnings[0]

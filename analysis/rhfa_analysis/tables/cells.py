@@ -23,7 +23,7 @@ _STAMP = re.compile(
     re.IGNORECASE,
 )
 _MISSING = re.compile(
-    r"|[-–—?*#.]+|[+-]?(?:nan|inf(?:inity)?|∞|ov(?:er|ld|erload|erflow|errange|er range|f|l))"
+    r"|[-–—?*#.+]+|[+-]?(?:nan|inf(?:inity)?|∞|ov(?:er|ld|erload|erflow|errange|er range|f|l))"
     r"|n/?a|n\.a\.|nat|null|none|o\.?l|open|under|burnout|err(?:or)?|#n/a|#nv|#[a-z/0]+[!?]",
     re.IGNORECASE,
 )
@@ -45,7 +45,8 @@ def parse_number(text: str, decimal: DecimalMark | None = None) -> float | None:
 
 
 def _tidy(text: str) -> str:
-    return (text if text.isascii() else text.translate(_TYPOGRAPHY)).strip().removeprefix("'")
+    text = (text if text.isascii() else text.translate(_TYPOGRAPHY)).strip().removeprefix("'")
+    return text[0] + text[2:].lstrip() if text.startswith(("+ ", "- ")) else text
 
 
 def split_unit(text: str) -> tuple[str, str]:

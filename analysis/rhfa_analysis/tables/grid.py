@@ -77,11 +77,19 @@ def _text_grid(data: bytes, path: Path) -> Grid:
     separators = (" 0", " 1", " 2", " -") if delimiter == _SPACES else (delimiter,)
     if sum(map(text.count, separators)) > MAX_CELLS:
         raise InputError(f"{path} has more than {MAX_CELLS:,} cells. Split or thin it.")
-    rows = _split_aligned(lines) if delimiter == _SPACES else _split_delimited(lines, delimiter)
-    warnings = (
-        [f"{path} is not valid Unicode; its text was read as {code_page}."] if code_page else []
-    )
-    return Grid(path, rows, warnings, delimiter=delimiter)
+    warnings = [f"{path} is not valid Unicode, and was read as {code_page}."] if code_page else []
+    if delimiter == _SPACES:
+        return Grid(path, _split_aligned(lines), warnings, delimiter=delimiter)
+    if _is_cut_short(lines, delimiter):
+        warnings.append(f"{path}: the last line, {lines.pop()[:40]!r}, is cut short: left out.")
+    return Grid(path, _split_delimited(lines, delimiter), warnings, delimiter=delimiter)
+
+
+def _is_cut_short(lines: list[str], delimiter: str) -> bool:
+    """A logger that is still writing may have got as far as the 2 of 21.5."""
+    *before, last = (line.count(delimiter) for line in lines[-4:])
+    is_short = len(before) == 3 and min(before) == max(before) > last
+    return is_short and lines[-1][:1].isdigit() and '"' not in lines[-2]
 
 
 def _merit(lines: list[str], delimiter: str) -> tuple[float, int]:

@@ -4,10 +4,11 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from rhfa_analysis.tables.cells import is_missing, is_text, is_value
 from rhfa_analysis.tables.grid import spread
-from rhfa_analysis.tables.units import bare_unit, looks_like_unit, split_heading
+from rhfa_analysis.tables.units import bare_unit, is_unit, looks_like_unit, split_heading
 
 Row = list[str]
 
@@ -128,13 +129,13 @@ def _read_headings(
     rows: list[Row], above: list[int], first_data: int, shape: tuple[int, ...]
 ) -> Block:
     above = above[-_HEADING_ROWS:]
-    unit_rows = [index for index in above[1:] if _is_unit_row(rows[index])]
+    unit_rows = [i for over, i in pairwise(above) if _is_unit_row(rows[i], rows[over])]
     named = [i for i in above if i not in unit_rows and _may_be_headings(rows[i], shape)]
     if not named and unit_rows:
         named = [unit_rows.pop(0)]
     if not named:
         return Block(first_data)
-    start = max(reversed(named), key=lambda i: (len(rows[i]) > shape[-1], _merit(rows[i])))
+    start = max(reversed(named), key=lambda i: _claim(rows[i], shape))
     unit_rows = [index for index in unit_rows if index > start]
     return Block(
         start,
@@ -144,19 +145,27 @@ def _read_headings(
     )
 
 
+def _claim(row: Row, shape: tuple[int, ...]) -> tuple[bool, bool, int]:
+    """Headings span the data, and unlike settings they hold no measured numbers."""
+    has_decimals = any(is_value(cell) and not cell.isdigit() for cell in row)
+    return len(row) > shape[-1], not has_decimals, _merit(row)
+
+
 def _may_be_headings(row: Row, shape: tuple[int, ...]) -> bool:
     cells = _cells(row, shape)
     filled = sum(map(bool, cells))
     is_title = len(row) == 1 and shape != (0,)
     is_setting = row[0].endswith((":", "=")) or (
-        len(row) == 2 and is_value(row[1]) and not _USUAL_NAME.search(row[0])
+        len(row) == 2 and is_value(row[1]) and not (_USUAL_NAME.search(row[0]) or is_unit(row[0]))
     )
     return 2 * filled >= len(shape) and not (is_title or is_setting)
 
 
-def _is_unit_row(row: Row) -> bool:
+def _is_unit_row(row: Row, over: Row) -> bool:
     cells = [cell.lstrip("# ") for cell in row if not is_missing(cell)]
     units = sum(looks_like_unit(cell) or cell[:1] + cell[-1:] in ("[]", "()") for cell in cells)
+    if units > 1 and len(over) == len(row) and _merit(over) >= max(_merit(row), 1):
+        return True
     return units > 0 and 2 * units >= len(cells) and not any(map(_USUAL_NAME.match, cells))
 
 

@@ -79,7 +79,8 @@ def _left_out(grid: Grid, block: Block, found: list[tuple[Grid, Block]]) -> list
     if any(other is not grid for other, _ in found):
         warnings.append(f"{grid.path}: read the sheet {grid.sheet!r}. --sheet chooses another.")
     for other_grid, other in found:
-        is_alike = 2 * other.weight / len(other.data) > block.weight / len(block.data)
+        size = len(other.data)
+        is_alike = size > 1 and 2 * other.weight / size > block.weight / len(block.data)
         if other_grid is grid and other is not block and (is_alike or other.start > block.start):
             warnings.append(
                 f"{grid.path}: lines {other.start + 1} to {other.data[-1] + 1} are not part of "

@@ -27,6 +27,7 @@ _CLOCK = re.compile(
     r"\s*(?:(?P<half>[ap])\.?m\b\.?)?\s*(?:z\b|utc|gmt)?\s*(?P<offset>[+-]\d\d(?::?\d\d)?\b)?",
     re.IGNORECASE,
 )
+_USUAL = re.compile(r"([-/.\d]{6,10})[ T](\d\d?):(\d\d):(\d\d(?:\.\d+)?)Z?")
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)[T_ ](\d\d):?(\d\d):?(\d\d)")
 
 
@@ -42,10 +43,12 @@ class Stamp(NamedTuple):
 
 
 def parse_stamp(text: str) -> Stamp | None:
+    if (usual := _USUAL.fullmatch(text)) and _is_day(usual[1]):  # several times faster
+        return Stamp(usual[1], int(usual[2]) * 3600 + int(usual[3]) * 60 + float(usual[4]))
     text = _COMPACT.sub(r"\1-\2-\3 \4:\5:\6", text)
     clock = _CLOCK.search(text)
     day = (f"{text[: clock.start()]} {text[clock.end() :]}" if clock else text).strip(" ,T_")
-    if day and all(_day_number(day, order) is None for order in DATE_ORDERS):
+    if day and not _is_day(day):
         return None
     if not clock:
         return Stamp(day, 0.0) if day else None
@@ -71,6 +74,11 @@ def _offset_s(offset: str | None) -> float:
         return 0.0
     digits = offset[1:].replace(":", "").ljust(4, "0")
     return (int(digits[:2]) * 3600 + int(digits[2:]) * 60) * (-1 if offset[0] == "-" else 1)
+
+
+@lru_cache(maxsize=4096)
+def _is_day(text: str) -> bool:
+    return any(_day_number(text, order) is not None for order in DATE_ORDERS)
 
 
 @lru_cache(maxsize=4096)

@@ -80,11 +80,11 @@ _SPELLINGS: dict[Quantity, dict[str, float]] = {
         "mTorr": _ATMOSPHERE / 760e3,
     },
     "time": {
-        "s sec secs second seconds sek": 1.0,
+        "s sec secs second seconds sek сек": 1.0,
         "ms msec millis milliseconds": 1e-3,
         "µs usec microseconds": 1e-6,
         "ns": 1e-9,
-        "min mins minute minutes": 60.0,
+        "min mins minute minutes мин": 60.0,
         "h hrs hour hours": 3600.0,
         "d day days": 86400.0,
     },
@@ -103,6 +103,8 @@ _LOOKALIKES = str.maketrans("μ−сº˚", "u-c°°")
 @lru_cache(maxsize=4096)
 def unit_key(unit: str) -> str:
     """One key for `W/(m·K)`, `W m-1 K-1` and `w_mk`. Case is lost: MW is mW, and mPa is MPa."""
+    if unit == "с":  # the Russian second; the capital letter stands for Celsius
+        return "s"
     key = unicodedata.normalize("NFKC", unit.translate(_LOOKALIKES)).lower().translate(_LOOKALIKES)
     key = re.sub(r"^o(?=[cf]$)|â(?=°)|deg(rees?)?|grad|(?<![a-z])per(?![a-z])", "", key.strip())
     key = re.sub(r"hr(?!s)", "h", key.replace("вт", "w").replace("м", "m").replace("к", "k"))

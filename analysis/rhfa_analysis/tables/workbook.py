@@ -10,7 +10,7 @@ from pathlib import Path
 from rhfa_analysis.errors import InputError
 from rhfa_analysis.tables.cells import reads_either_way
 
-MAX_CELLS = 30_000_000
+MAX_CELLS = 20_000_000
 MAX_UNPACKED_BYTES = 500_000_000
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

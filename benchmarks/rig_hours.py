@@ -114,6 +114,7 @@ def measure(case: str, seed: int, changes: dict[str, dict[str, object]]) -> None
         twin_changes={"powder_heat_capacity_factor": factor},
         base={},
     )
+    run.patience_h = 400
     extremes = Extremes()
     run.watchers.append(extremes)
     run.run()

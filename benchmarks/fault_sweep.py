@@ -1,48 +1,61 @@
 """Puts every fault into every phase of a hot campaign, and judges by the twin's true state."""
 
 import argparse
-from collections import Counter, defaultdict
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from itertools import count, islice, product
+from typing import NamedTuple
 
-from rhfa_daq.simulation import FAULTS
+from rhfa_simulators.faults import TWIN_FAULTS, WIRE_FAULTS
 from tests.daq.truth import PHASES, fault_in_phase
 
-_AIMED = [
-    *(f"silent:{key}" for key in ("heater", "valves", "gauge", "flowmeter", "throttle")),
-    *(f"restart:{key}" for key in ("heater", "gauge", "throttle")),
+FAULTS = [
+    *TWIN_FAULTS,
+    *(name for name in WIRE_FAULTS if name != "silent"),
+    *(f"silent:{role}" for role in ("heater", "valves", "gauge", "flowmeter", "throttle")),
+    *(f"restart:{role}" for role in ("heater", "gauge", "throttle")),
     "disconnect:valves",
     "late-reply:flowmeter",
 ]
-_FAULT_FREE_RUNS = 20
+FAULT_FREE_RUNS = 20
 
 
-def _outcome(rehearsal) -> str:
+class Outcome(NamedTuple):
+    end: str  # the interlock that tripped, `flagged` or `finished`
+    tripped_after_s: float
+    offences: list[str]
+
+
+def _run(fault: str, phase: str, seed: int) -> Outcome:
+    rehearsal, offences = fault_in_phase(fault, phase, seed)
+    offences = [f"{fault} in {phase}, seed {seed}: {offence}" for offence in offences]
     if trips := rehearsal.logged("trip"):
-        return trips[0].data["interlock"]
-    return "flagged" if any(point.flags for point in rehearsal.points) else rehearsal.state
+        heated = fault and phase != "cold purge"
+        after_s = trips[0].time_s - rehearsal.injected_s if heated else 0.0
+        return Outcome(trips[0].data["interlock"], after_s, offences)
+    flagged = any(point.flags for point in rehearsal.points)
+    return Outcome("flagged" if flagged else rehearsal.state, 0.0, offences)
+
+
+def _report(name: str, outcomes: list[Outcome]) -> int:
+    ends = ", ".join(f"{n} {end}" for end, n in Counter(o.end for o in outcomes).most_common())
+    slowest_s = max(outcome.tripped_after_s for outcome in outcomes)
+    slowest = f"; slowest trip when heated {slowest_s:.0f} s" if slowest_s else ""
+    offences = [offence for outcome in outcomes for offence in outcome.offences]
+    print(f"{name:30} {ends}{slowest}", *offences, sep="\n  OFFENCE ", flush=True)
+    return len(offences)
 
 
 def main(faults: list[str] | None = None, phases: list[str] | None = None) -> None:
-    everything = not (faults or phases)
-    faults = faults or [name for name in FAULTS if name != "silent"] + _AIMED
-    offences, runs = [], 0
-    slowest_s: defaultdict[str, float] = defaultdict(float)
-    for fault in faults:
-        outcomes: Counter[str] = Counter()
-        for phase in phases or PHASES:
-            runs += 1
-            rehearsal, found = fault_in_phase(fault, phase, seed=runs)
-            outcomes[_outcome(rehearsal)] += 1
-            offences += [f"{fault} in {phase}, seed {runs}: {offence}" for offence in found]
-            if (trips := rehearsal.logged("trip")) and phase != "cold purge":
-                slowest_s[fault] = max(slowest_s[fault], trips[0].time_s - rehearsal.injected_s)
-        ends = ", ".join(f"{count} {name}" for name, count in outcomes.most_common())
-        slowest = f"; slowest trip when heated {slowest_s[fault]:.0f} s" if slowest_s[fault] else ""
-        print(f"{fault:32} {ends}{slowest}", flush=True)
-    print(f"{runs} runs with a fault, {len(offences)} offences", *offences, sep="\n")
-    if everything:
-        clean = [fault_in_phase("", "", seed) for seed in range(1000, 1000 + _FAULT_FREE_RUNS)]
-        bad = sum(_outcome(rehearsal) != "finished" or bool(found) for rehearsal, found in clean)
-        print(f"{_FAULT_FREE_RUNS} runs without a fault, {bad} with a trip, flag or offence")
+    clean_runs = 0 if faults or phases else FAULT_FREE_RUNS
+    faults, phases = faults or FAULTS, phases or list(PHASES)
+    cases = [*product(faults, phases), *[("", "")] * clean_runs]
+    with ProcessPoolExecutor() as pool:
+        outcomes = pool.map(_run, *zip(*cases, strict=True), count())
+        offences = sum(_report(fault, list(islice(outcomes, len(phases)))) for fault in faults)
+        print(f"{len(cases) - clean_runs} runs with a fault: {offences} offences")
+        if clean_runs:
+            _report("no fault", list(outcomes))
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ from rhfa_daq.cli.console import print_json, warn
 from rhfa_daq.record import Event, Status, read_status
 from rhfa_daq.record.entries import Scan
 
-_QUIET_KINDS = ("point", "gas")
+_QUIET_KINDS = ("point", "shot", "gas")
 
 
 def _a_speed(speed: float | None) -> float | None:

@@ -12,12 +12,10 @@ class Vessel:
         self._bench = bench
         self._volume_m3 = rig.calibrations.gauge_volume_ml.value * 1e-6
         self._due_s = math.inf
-        self._gauge = rig.volume_gauge and TimedVolumeGauge(
-            bench.instruments["valves"],
-            bench.clock,
-            volume_m3=self._volume_m3,
-            **rig.volume_gauge.model_dump(),
-        )
+        self._gauge: TimedVolumeGauge | None = None
+        if rig.volume_gauge:
+            valves, wiring = bench.instruments["valves"], rig.volume_gauge.model_dump()
+            self._gauge = TimedVolumeGauge(valves, bench.clock, volume_m3=self._volume_m3, **wiring)
 
     @property
     def busy(self) -> bool:

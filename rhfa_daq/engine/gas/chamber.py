@@ -101,8 +101,10 @@ class GasChamber:
 
     def read(self, scan: Scan) -> None:
         valves, system = self._valves, self._rig.gas_system
-        if self._pulse:
-            valves.shut()  # the reading must not race a pulse that a late scan has overtaken
+        if self._pulse and valves.opened:
+            # After a slow scan the pulse is still running. Cut short, it would look unanswered.
+            self._bench.wait_until(valves.shuts_at_s)
+            valves.shut()
         valves.read()
         for name in valves.outputs:
             if valves.found_open is None:

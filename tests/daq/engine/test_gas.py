@@ -49,6 +49,12 @@ def test_each_failure_of_the_gas_system_has_its_own_message(fault, words):
     assert max(scan.values["heater_power_w"] for scan in rehearsal.scans) < 0.01
 
 
+def test_slow_scans_do_not_make_a_cylinder_look_empty():
+    rehearsal = purged({}, faults=[("silent:throttle", 100)])
+    assert not rehearsal.logged("trip")
+    assert rehearsal.twin.chamber.pressure_pa == pytest.approx(1e5, rel=0.005)
+
+
 def test_the_leak_test_measures_the_twins_30_mbar_an_hour():
     rehearsal = Rehearsal(faults=[("leak", 0)], base=QUICK).run()
     assert rehearsal.logged("gas")[-1].data["leak_pa_s"] * 36 == pytest.approx(30, rel=0.05)

@@ -1,9 +1,15 @@
 """Each interlock, provoked on the twin and judged by the twin's true state."""
 
+from contextlib import nullcontext
+
 import pytest
 
 from rhfa_daq.control import PowerRegulator
-from rhfa_daq.engine.gas import GasChamber
+from rhfa_daq.engine.apparatus import Trip
+from rhfa_daq.radial.apparatus import radial_channels
+from rhfa_daq.radial.interlocks import Interlocks
+from rhfa_daq.radial.profile import RINGS
+from rhfa_daq.record.entries import Scan
 from rhfa_daq.settings import parse_rig
 from tests.daq.support import QUICK, Rehearsal, edited
 from tests.daq.truth import fault_in_phase
@@ -105,19 +111,16 @@ def test_frozen_control_readings_trip(indices):
     assert "innermost thermocouples" in trip.text and max(bores_k) < 500
 
 
-def test_heat_that_no_temperature_answers_trips(monkeypatch):
-    """The heater's leads go to something else: the supply gives power, and the twin gets none."""
-    monkeypatch.setattr(PowerRegulator, "update", lambda *_: 150.0)
-    rehearsal = Rehearsal(base=QUICK)
-    monkeypatch.setattr(type(rehearsal.twin), "advance", lambda *_: None)
-    monkeypatch.setattr(GasChamber, "ask_for", pretend_ready)
-    (trip,) = rehearsal.run().logged("trip")
-    assert trip.data["interlock"] == "unanswered-heat" and trip.time_s < 200
-
-
-def pretend_ready(chamber, gas, pressure_pa):
-    vars(chamber.goal).update(gas=gas, target_pa=101_325, phase="hold", doubt="")
-    chamber.atmosphere.fractions = {gas: 1.0}
+@pytest.mark.parametrize(("rise_k_s", "trips"), [(0.0, True), (0.05, False)])
+def test_heat_that_no_temperature_answers_trips(rise_k_s, trips):
+    rehearsal = Rehearsal()
+    interlocks = Interlocks(rehearsal.rig, rehearsal.campaign.sample)
+    water = dict.fromkeys(radial_channels(rehearsal.rig), 280.0)
+    with pytest.raises(Trip, match="no temperature has answered") if trips else nullcontext():
+        for time_s in range(0, 140, 10):  # 150 W for 130 s pass the 15 kJ
+            rings = {name: 300 + rise_k_s * time_s for name in RINGS}
+            values = water | rings | {"heater_power_w": 150.0 * (time_s > 0)}
+            interlocks.check(Scan(time_s, values), 10.0, 150.0, gas_is_still=True)
 
 
 def test_a_tripped_rig_is_logged_while_it_cools_and_stays_cold_though_the_fault_ends():

@@ -22,7 +22,7 @@ _JUMP_K, _JUMP_K_S = 3.0, 1.0  # no sample moves further than this between two s
 _COOLED_K = 15.0
 _RISE_NOISE_K = 0.05
 _PRESSURE_STEP, _PRESSURE_STEP_PA = 0.1, 50.0
-_SOONEST_REHEARSAL_S = 1800.0
+_SOONEST_REHEARSAL_S = 3600.0
 _PATIENCE, _SLOWEST_S = 4.0, 4 * 3600.0  # the first in the rig's slowest time constants
 
 
@@ -84,7 +84,7 @@ class Regulator(ABC):
         return self._now.setpoint_k
 
     def time_left_s(self) -> float:
-        """Until `arrived`. The approach is rehearsed again whenever half of this has passed."""
+        """Until `arrived`. Rehearsing is slow, so it is redone at half-time, and at most hourly."""
         now, estimator = self._now, self.estimator
         if now.level_k is None or now.arrived:
             return 0.0

@@ -3,6 +3,7 @@
 Each function waits until the run can be watched, so none belongs on the window's thread.
 """
 
+import os
 import subprocess
 import sys
 import threading
@@ -38,11 +39,14 @@ def start_campaign(
         arguments.append("--manual")
     try:
         return _start(folder, "run", *arguments, "--out", folder)
-    except InputError:
-        if not holds_run(folder):
-            for name in files:  # so that the next try may use the same folder
-                (folder / name).unlink(missing_ok=True)
-        raise
+    except InputError as refusal:
+        if holds_run(folder):
+            raise
+        for name in (*files, _LOG):  # a refused start leaves nothing behind
+            (folder / name).unlink(missing_ok=True)
+        with suppress(OSError):
+            folder.rmdir()
+        raise InputError(str(refusal).replace(f"{folder}{os.sep}", "")) from None
 
 
 def restart(folder: Path, speed: float) -> Path:

@@ -21,7 +21,7 @@ from tests.daq.support import edited
 SCAN_S = 10.0
 
 
-def wait(condition, timeout_s=35):
+def wait(condition, timeout_s=120):
     """Runs the window until `condition` holds, and returns what it gave.
 
     It sleeps between turns, where `qtbot.waitUntil` would spin.

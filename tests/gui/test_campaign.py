@@ -194,8 +194,8 @@ def test_the_operator_steers_and_each_action_is_recorded(start, watch):
     manual = go_to(page, "Manual")
     assert not manual.flow.isEnabled()
     click(page.header.pause)
-    send(manual.level, "5000")
-    wait(lambda: "950 °C is allowed" in words(page.refusal))
+    send(manual.level, "1500")
+    wait(lambda: "The bore would reach" in words(page.refusal))
     send(manual.level, "120")
     send(manual.flow, "8")
     in_force = pytest.approx({"level_k": 393.15, "flow_m3_s": 8e-3 / 3600})
@@ -217,6 +217,7 @@ def test_an_engine_that_refuses_to_start_says_why_and_leaves_the_forms_as_they_a
     assert "address" in setup.notice.advice.text()
     assert setup.isEnabled()
     assert window.run_page is None
+    assert not list(window.preferences.runs_folder.iterdir())
 
 
 def test_a_recent_run_opens_from_the_start_page(stage, watch):

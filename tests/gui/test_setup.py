@@ -144,6 +144,18 @@ def test_the_next_window_starts_from_the_files_last_used(setup, new_window, tmp_
     wait(lambda: later.setup_page.sheets)
     assert field(later.setup_page, "heater.address", RIG).text() == "unset:mine"
 
+    (tmp_path / "lab.toml").unlink()
+    documents, trouble = files.remembered({RIG: str(tmp_path / "lab.toml")}, tmp_path)
+    assert "no longer there" in trouble
+    assert documents[RIG].text == standard_files()[RIG]
+
+
+def test_a_half_typed_value_is_never_saved(setup, tmp_path):
+    type_into(field(setup, "sample.limit_c"), "1,100")
+    setup.save_file(CAMPAIGN, tmp_path / "half.toml")
+    assert "First mend sample.limit_c" in words(setup.notice)
+    assert not (tmp_path / "half.toml").exists()
+
 
 def test_unsaved_changes_are_not_dropped_without_asking(setup, monkeypatch):
     type_into(field(setup, "sample.name"), "Block 7")

@@ -105,9 +105,10 @@ def test_the_steady_view_names_what_holds_things_up(staged, watch):
     ]
     staged.say(view={"phase": "settle", "criteria": criteria})
     steady = go_to(watch(staged.folder), "Steady state")
-    assert steady.verdict.text() == "Waiting for: heat flow"
+    assert steady.verdict.text() == "Waiting for the heat flow"
+    assert "It is still rising." in words(steady)
     assert [row.cells for row in steady.table.rows[2:]] == [
-        ["Heat flow", "12.50 W", "± 0.04 W", "0.31 W", "1 h 30 min", "▶ is still rising"],
+        ["Heat flow", "12.500 W", "± 0.040 W", "0.310 W", "1 h 30 min", "▶ holds things up"],
         ["Pressure", "998 mbar", "1000 ± 10 mbar", "2 mbar", "–", "✓ steady"],
     ]
     assert steady.chart.strips[0].must_show == pytest.approx((12.46, 12.54))
@@ -122,7 +123,7 @@ def test_the_gas_view_shows_the_cycle_and_the_pressure_on_a_log_axis(stage, watc
     staged.say(view={"gas": gas | {"purity": 0.9996}})
     view = go_to(watch(staged.folder), "Gas")
     assert [tile.text() for tile in view.tiles.values()] == [
-        *("He", "2 of 3", "0.1 mbar", "0.36 mbar/h", "99.960 %")
+        *("He", "2 of 3", "0.1 mbar", "0.36 mbar/h", "99.9600 %")
     ]
     _, decades = view.chart.strips[0].curves["pressure_pa"].getData()
     assert decades[::2] == pytest.approx([3, 1, -1])

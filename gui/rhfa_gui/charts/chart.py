@@ -40,7 +40,7 @@ class Chart(QWidget):
         self._stack = column(gap=2)
         key = Legend()
         key.setWordWrap(False)
-        shaded = ("gas", "heat", "measure", "cooling")
+        shaded = ("gas", "heat", "measure", "manual", "cooling")
         key.name(((PHASES[name], shade(name, 0.35)) for name in shaded), "■")
         self.setLayout(column((scrolled(self._stack), 1), row((self.readout, 1), key), gap=4))
 

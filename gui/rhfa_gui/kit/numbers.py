@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeGuard
 
 from rhfa_analysis import InputError
@@ -65,7 +65,13 @@ class Unit:
 
     def difference(self) -> "Unit":
         """The unit of a tolerance or a drift."""
-        return Unit("K" if self.zero else self.symbol, self.size, decimals=None)
+        return replace(self, symbol="K", zero=0.0) if self.zero else self
+
+    def resolving(self, tolerance: float | None) -> "Unit":
+        """With the decimals that give this tolerance two digits."""
+        if not known(tolerance) or tolerance <= 0:
+            return self
+        return replace(self, decimals=max(1 - math.floor(math.log10(tolerance / self.size)), 0))
 
 
 CELSIUS = Unit("°C", zero=ZERO_C, decimals=1)
@@ -134,7 +140,6 @@ _ENDINGS = {
 # Names that do not read well as they stand.
 _CAPTIONS = {
     "u": "Uncertainty",
-    "u_radius": "Radius uncertainty",
     "nplc": "Mains cycles",
     "l_h_per_v": "l/h per V",
     "point": "Point length",
@@ -152,6 +157,8 @@ def caption_and_unit(name: str) -> tuple[str, str]:
         return _CAPTIONS[name], ""
     ending = next((ending for ending in _ENDINGS if name.endswith(ending)), "")
     stem = name.removesuffix(ending)
+    if stem.startswith("u_"):
+        stem = f"{stem[2:]}_uncertainty"
     return _CAPTIONS.get(stem, sentence(stem.replace("_", " "))), _ENDINGS.get(ending, "")
 
 

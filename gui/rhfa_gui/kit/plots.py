@@ -70,28 +70,32 @@ class Plot(QWidget):
             self.item.setLabel(side, escape(text), color=theme().muted)
 
     def clear(self) -> None:
+        """Hides the axes too, until there are data: empty ones would show made-up numbers."""
         self.item.clear()
+        self.canvas.hide()
+
+    def _add(self, drawn: Any) -> Any:
+        self.item.addItem(drawn)
+        self.canvas.show()
+        return drawn
 
     def line(self, x: ArrayLike, y: ArrayLike, colour: str, *, dashed: bool = False) -> Any:
-        drawn = pen(colour, dashed=dashed)
-        return self.item.plot(np.asarray(x), np.asarray(y), pen=drawn, antialias=True)
+        stroke = pen(colour, dashed=dashed)
+        return self._add(pg.PlotDataItem(np.asarray(x), np.asarray(y), pen=stroke, antialias=True))
 
     def dots(self, x: ArrayLike, y: ArrayLike, colour: str, symbol: str = "o") -> Any:
-        dots = pg.ScatterPlotItem(
-            x=np.asarray(x), y=np.asarray(y), symbol=symbol, size=8, pen=None, brush=colour
-        )
-        self.item.addItem(dots)
-        return dots
+        look = {"symbol": symbol, "size": 8, "pen": None, "brush": colour}
+        return self._add(pg.ScatterPlotItem(x=np.asarray(x), y=np.asarray(y), **look))
 
     def band(self, x: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str) -> None:
         edges = [pg.PlotCurveItem(np.asarray(x), np.asarray(y)) for y in (low, high)]
-        self.item.addItem(pg.FillBetweenItem(*edges, brush=translucent(colour, 0.18)))
+        self._add(pg.FillBetweenItem(*edges, brush=translucent(colour, 0.18)))
 
     def spans(self, start: ArrayLike, end: ArrayLike, y: ArrayLike, colour: str) -> None:
         """Horizontal strokes, such as a mean over the temperatures that it spans."""
         x = np.column_stack([start, end]).ravel()
-        stroke = pg.mkPen(translucent(colour, 0.45), width=1)
-        self.item.plot(x, np.repeat(y, 2), connect="pairs", pen=stroke)
+        stroke = pg.mkPen(translucent(colour, 0.6), width=1)
+        self._add(pg.PlotDataItem(x, np.repeat(y, 2), connect="pairs", pen=stroke))
 
     def level(self, y: float) -> None:
         line = pg.InfiniteLine(y, angle=0, pen=pen(theme().muted, 1, dashed=True))

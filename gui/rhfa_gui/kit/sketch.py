@@ -64,9 +64,9 @@ class Pencil:
 class Sketch(QWidget):
     """A subclass draws on a sheet of `width` by `height`, which is centred and scaled to fit."""
 
-    def __init__(self, width: float, height: float) -> None:
+    def __init__(self, width: float, height: float, largest: float = 3.0) -> None:
         super().__init__()
-        self._sheet = width, height
+        self._sheet, self._largest = (width, height), largest
         self.setMinimumSize(round(width / 2), round(height / 2))
 
     def draw(self, pencil: Pencil) -> None:
@@ -74,7 +74,7 @@ class Sketch(QWidget):
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         width, height = self._sheet
-        scale = min(self.width() / width, self.height() / height)
+        scale = min(self.width() / width, self.height() / height, self._largest)
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.translate(

@@ -212,7 +212,7 @@ class Tile(Card):
         number, _, unit = value.partition(" ")
         self._number.say(number, "text" if live else "muted")
         self._unit.say(unit, "text" if live else "muted")
-        self.detail.setText(detail)
+        self.detail.setText(detail or " ")  # an empty label has another height
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         size = min(max(self.width() / ems(7.2), 1.6), 3.6)

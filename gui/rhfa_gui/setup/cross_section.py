@@ -11,7 +11,7 @@ _CENTRE, _RADIUS = (150.0, 150.0), 140.0
 
 class CrossSection(Sketch):
     def __init__(self) -> None:
-        super().__init__(520, 300)
+        super().__init__(520, 300, largest=1.5)
         self.setAccessibleName("Cross-section of the sample")
         self.sample: Sample | None = None
 

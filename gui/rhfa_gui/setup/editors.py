@@ -80,7 +80,7 @@ class Editor:
         return box
 
     def _entry(self, value: object, kind: object) -> Entry:
-        entry = Entry("", spelling.write(value), None if self.is_long else 8 if kind is date else 6)
+        entry = Entry("", spelling.write(value), None if self.is_long else 8 if kind is date else 5)
         entry.setCursorPosition(0)
         if kind is date:
             entry.setPlaceholderText("YYYY-MM-DD")

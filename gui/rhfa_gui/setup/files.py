@@ -9,6 +9,7 @@ from rhfa_daq.settings import AnyCampaign, SettingsError, parse_campaign, parse_
 from rhfa_daq.settings.files import read_settings_text
 from rhfa_daq.settings.flash_templates import flash_files
 from rhfa_daq.settings.templates import standard_files
+from rhfa_gui.kit.background import explain
 from rhfa_gui.setup.document import Document, parse_toml
 
 if TYPE_CHECKING:
@@ -51,13 +52,15 @@ def opened(name: str, path: Path) -> Documents:
     return documents | {name: Document(model, text, path)}
 
 
-def remembered(paths: dict[str, str], folder: Path) -> Documents:
-    """The files last used, as far as they still are there."""
-    documents = standard("radial", folder)
+def remembered(paths: dict[str, str], folder: Path) -> tuple[Documents, str]:
+    """The files last used, and what is wrong if one of them can no longer be opened."""
+    documents, trouble = standard("radial", folder), ""
     for name, path in paths.items():
-        if Path(path).is_file():
-            documents = merged(documents, opened(name, Path(path)), name)
-    return documents
+        try:
+            documents = merged(documents, opened(name, Path(path)), name) if path else documents
+        except (InputError, OSError) as error:
+            trouble = explain(error) if Path(path).exists() else f"{path} is no longer there."
+    return documents, trouble
 
 
 def merged(present: Documents, new: Documents, name: str) -> Documents:

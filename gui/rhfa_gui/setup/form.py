@@ -158,7 +158,7 @@ class Form:
         grid.setVerticalSpacing(3)
         for side, name in enumerate(columns, 1):
             grid.addWidget(Label(", ".join(filter(None, caption_and_unit(name))), "muted"), 0, side)
-        described = len(columns) <= 3
+        described = len(columns) <= 3 and any(line.about for line in lines)
         grid.setColumnStretch(len(columns) + 1, int(described))
         for index, line in enumerate(lines):
             place, title, error = 2 * index + 1, Label(line.title), Label(wrap=True)
@@ -166,13 +166,14 @@ class Form:
             grid.addWidget(title, place, 0)
             if described:
                 grid.addWidget(Label(line.about, "muted", wrap=True), place, len(columns) + 1)
+            error.hide()
             grid.addWidget(error, place + 1, 1, 1, len(columns) + 1)
-            self._spots[dotted(line.key)] = _Spot(error)
+            self._spots.setdefault(dotted(line.key), _Spot(error))
             for side, name in enumerate(columns, 1):
                 if field := line.model.model_fields.get(name):
                     key, choices = (*line.key, name), (line.choices or {}).get(name, ())
                     editor = Editor(self.document, key, field, self._changed, choices)
                     self._spots[dotted(key)] = _Spot(error, editor=editor)
                     grid.addWidget(editor.widget, place, side)
-                    grid.setColumnStretch(side, (2 if name == "address" else 1) * editor.is_long)
+                    grid.setColumnStretch(side, int(editor.is_long))
         return holder(grid)

@@ -26,7 +26,7 @@ from rhfa_gui.setup.files import CAMPAIGN, RIG, Documents, Review
 from rhfa_gui.setup.sheets import Sheets
 from rhfa_gui.setup.summary import Summary
 
-_TYPING_PAUSE_MS = 300
+_TYPING_PAUSE_MS = 200
 _FILTER = "Settings (*.toml);;All files (*)"
 
 
@@ -57,7 +57,7 @@ class SetupPage(QWidget):
         body.setContentsMargins(GAP, GAP, GAP, GAP)
         self.setLayout(column(self._header(), (body, 1), gap=0))
         paths = {name: preferences.text(f"files/{name}") for name in (CAMPAIGN, RIG)}
-        self._disk.submit(partial(files.remembered, paths, preferences.runs_folder), self._edit)
+        self._disk.submit(partial(files.remembered, paths, preferences.runs_folder), self._go_on)
 
     def _header(self) -> QFrame:
         buttons = {title: QPushButton(title) for title in ("New", "Open", "Save")}
@@ -106,6 +106,9 @@ class SetupPage(QWidget):
         self._disk.submit(partial(files.opened, name, path), take)
 
     def save_file(self, name: str, path: Path) -> None:
+        if self.sheets and (unread := self.sheets.forms[name].complaints()):
+            self._complain(f"Nothing was saved. First mend {', '.join(unread)}.")
+            return
         text = self.documents[name].text
         self._disk.submit(partial(files.save, path, text), lambda _: self._saved(name, path, text))
 
@@ -152,6 +155,12 @@ class SetupPage(QWidget):
         names = (d.path.name + " (changed)" * d.changed for d in self.documents.values())
         self._sources.setText("  ·  ".join(names))
 
+    def _go_on(self, remembered: tuple[Documents, str]) -> None:
+        documents, trouble = remembered
+        self._edit(documents)
+        if trouble:
+            self._complain(f"{trouble} The standard file stands in for it.")
+
     def _edit(self, documents: Documents) -> None:
         self.notice.hide()
         for area in self.sheets.areas.values() if self.sheets else ():
@@ -161,6 +170,9 @@ class SetupPage(QWidget):
         self.sheets = Sheets(documents, self._changed)
         for area in self.sheets.areas.values():
             self._stack.addWidget(area)
+        if documents[CAMPAIGN].model is not Campaign:  # only the radial rig has controls by hand
+            self.summary.manual.setChecked(False)
+        self.summary.manual.setEnabled(documents[CAMPAIGN].model is Campaign)
         self.rail.clear()
         self.rail.addItems(self.sheets.areas)
         self.rail.setCurrentRow(0)
@@ -183,13 +195,15 @@ class SetupPage(QWidget):
             return
         problems, places = [], []
         for name, form in self.sheets.forms.items():
+            # Behind a field that cannot be read stands a half-typed value, which explains nothing.
             error = review.errors.get(name)
-            cures = ({error.key: error.cure} if error else {}) | form.complaints()
+            cures = form.complaints() or ({error.key: error.cure} if error else {})
             problems += [": ".join(filter(None, [name, *cure])) + "." for cure in cures.items()]
             places.append(form.show_errors(cures))
         self._error_place = next((place for place in places if place is not None), None)
         self.summary.show_plan(None if problems else review.plan, next(iter(problems), ""))
         self.summary.show_error.setVisible(self._error_place is not None)
+        self.sheets.suggest_options()
         if isinstance(review.campaign, Campaign):
             self.sheets.cross_section.show_sample(review.campaign.sample)
 

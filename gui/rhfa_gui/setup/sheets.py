@@ -1,6 +1,6 @@
 """Which settings stand on which sheet of the set-up page."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import get_origin
 
 from pydantic import BaseModel
@@ -9,14 +9,16 @@ from PyQt6.QtWidgets import QScrollArea, QWidget
 from rhfa_daq.settings.instruments import Connection
 from rhfa_drivers import models
 from rhfa_gui.kit.numbers import caption
-from rhfa_gui.kit.widgets import STRETCH, Card, column, ems, scrolled
+from rhfa_gui.kit.widgets import STRETCH, Card, Part, column, ems, scrolled
 from rhfa_gui.setup.cross_section import CrossSection
 from rhfa_gui.setup.doctor import DoctorCard
-from rhfa_gui.setup.document import Document, Key, section_of
+from rhfa_gui.setup.document import Document, Key, dotted, section_of
 from rhfa_gui.setup.files import CAMPAIGN, RIG, Documents
 from rhfa_gui.setup.form import Form, Line
+from rhfa_gui.setup.spelling import write
 
-TITLES = ["Sample", "Sequence", "Instruments", "Wiring and limits", "Calibrations"]
+_COLUMNS = [name for name in Connection.model_fields if name != "options"]
+_TITLES = ["Sample", "Sequence", "Instruments", "Wiring and limits", "Calibrations"]
 
 
 class Sheets:
@@ -28,25 +30,35 @@ class Sheets:
         self.cross_section = CrossSection()
         self.cross_section.setMinimumHeight(ems(17))
         self.doctor = DoctorCard(rig.document)
-        sample = campaign.cards(["sample"])
+        sample: list[Part] = [*campaign.cards(["sample"])]
         if campaign.document.get(("sample", "radii_mm")) is not None:
-            sample.insert(0, Card("", (self.cross_section, 1)))
-        lines = list(_instruments(rig.document))
+            sample.insert(0, (Card("", (self.cross_section, 1)), 20))
+        self._lines = lines = list(_instruments(rig.document))
         placed = {"calibrations", *(line.key[0] for line in lines)}
         tables = _tables(rig.document.model)
-        sheets = (
+        instruments = Card("Instruments", rig.grid(lines, _COLUMNS))
+        sheets: tuple[Sequence[Part], ...] = (
             sample,
             campaign.cards(name for name in _tables(campaign.document.model) if name != "sample"),
-            [Card("Instruments", rig.grid(lines, list(Connection.model_fields))), self.doctor],
+            [instruments, self.doctor, *_further_cards(rig, lines)],
             rig.cards(name for name in tables if name not in placed),
             rig.cards(name for name in tables if name == "calibrations"),
         )
-        sheets[2].extend(_further_cards(rig, lines))
         self.areas: dict[str, QScrollArea] = {
             title: scrolled(column(*cards, STRETCH))
-            for title, cards in zip(TITLES, sheets, strict=True)
+            for title, cards in zip(_TITLES, sheets, strict=True)
             if cards
         }
+
+    def suggest_options(self) -> None:
+        """Shows each model's own options, with their defaults, in its empty field."""
+        rig = self.forms[RIG]
+        for line in self._lines:
+            model = models().get(str(rig.document.get((*line.key, "model"))))
+            fields = model.options.model_fields if model else {}
+            defaults = {name: f.default for name, f in fields.items() if f.default is not None}
+            hint = ", ".join(filter(None, [write(defaults), *sorted(fields.keys() - defaults)]))
+            rig.widget(dotted((*line.key, "options"))).setPlaceholderText(hint or "It has none")
 
     def title_of(self, place: QWidget) -> str:
         return next(t for t, area in self.areas.items() if place in area.findChildren(QWidget))
@@ -80,6 +92,7 @@ def _line(key: Key, section: type[BaseModel]) -> Line:
 
 def _further_cards(rig: Form, lines: list[Line]) -> Iterator[Card]:
     """What some instruments have beyond a connection, and the file's own few keys."""
+    yield Card("Options of each model", rig.grid(lines, ["options"]))
     for line in lines:
         fields = line.model.model_fields
         if more := {name: fields[name] for name in fields if name not in Connection.model_fields}:

@@ -3,6 +3,7 @@
 from datetime import datetime, timedelta
 
 from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtGui import QResizeEvent
 from PyQt6.QtWidgets import QFrame, QProgressBar
 
 from rhfa_gui.kit.numbers import duration, known, run_time
@@ -19,12 +20,12 @@ class Header(QFrame):
         super().__init__()
         self.setObjectName("header")
         self._session = session
-        self.state = Label(size=2.2, bold=True)
-        self.activity = Line(size=1.4)
+        self.state = Label()
+        self.activity = Line()
         self.sample = Line(session.run.campaign.sample.name, "muted")
         self.simulated = Label("SIMULATED", "accent", bold=True)
         self.stale = Label("", "alarm", bold=True)
-        self.time_left = Label(size=1.4, bold=True)
+        self.time_left = Label()
         self._ending = Label(tone="muted")
         self._progress = QProgressBar()
         self._progress.setRange(0, 1000)
@@ -51,6 +52,12 @@ class Header(QFrame):
         layout = column(top, self._progress, gap=8)
         layout.setContentsMargins(18, 10, 14, 10)
         self.setLayout(layout)
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        scale = min(max(self.width() / ems(102), 1.0), 1.45)  # to be read from across the room
+        set_size(self.state, 2.2 * scale, bold=True)
+        set_size(self.activity, 1.4 * scale)
+        set_size(self.time_left, 1.4 * scale, bold=True)
 
     def refresh(self, snapshot: Snapshot) -> None:
         status = snapshot.status

@@ -15,7 +15,7 @@ from rhfa_gui.watch.session import Session
 
 _LEAK = Unit("mbar/h", PA_PER_MBAR / 3600, decimals=None)
 _PPM = Unit("ppm", 1e-6, decimals=0)
-_PURITY = Unit("%", 0.01, decimals=3)
+_PURITY = Unit("%", 0.01, decimals=4)
 _PHASES = {
     "idle": "Valves shut",
     "evacuate": "Evacuating",

@@ -23,7 +23,6 @@ Criterion = dict[str, Any]
 _TOLERANCES = ("temperature_k", "heat_flow_percent", "imbalance_percent", "flow_percent")
 # A guard is judged in watts, and recorded as its sensor's volts.
 _PLOTTED = {"lower_guard_w": "lower_imbalance_v", "upper_guard_w": "upper_imbalance_v"}
-_SHOWN_WINDOWS = 3
 
 
 class SteadyView(View):
@@ -32,6 +31,7 @@ class SteadyView(View):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.verdict = Line(size=1.3, bold=True)
+        self._reason = Line()
         headings = ["Criterion", "Value", "Band", "Drift", "Wait", "Verdict"]
         self.table = Table(headings, numeric=(1, 2, 3, 4))
         self.chart = Chart(session)
@@ -50,7 +50,9 @@ class SteadyView(View):
         self.skip = TwiceButton("Skip this step", lambda: session.request("skip", "Step skipped"))
         self._controls = scrolled(column(self._tolerance_card(), self._wait_card(), STRETCH))
         self._controls.setFixedWidth(ems(24))
-        criteria = column(Card("", self.verdict, self.table), (Card("", (self.chart, 1)), 1))
+        criteria = column(
+            Card("", self.verdict, self._reason, self.table), (Card("", (self.chart, 1)), 1)
+        )
         self.setLayout(row((criteria, 1), self._controls))
         self.table.picked.connect(self._plot)
 
@@ -68,8 +70,9 @@ class SteadyView(View):
 
     def refresh(self, snapshot: Snapshot) -> None:
         view, status = snapshot.view, snapshot.status
-        self._criteria = view.get("criteria", [])
+        self._criteria = sorted(view.get("criteria", []), key=lambda c: known(c.get("target")))
         holdup = _holdup(snapshot)
+        self._reason.setText(f"It {holdup['reason']}." if holdup and snapshot.live else "")
         self.table.set_rows([_row(c, c is holdup, snapshot.live) for c in self._criteria])
         self.table.fit_height()
         if not self._criteria:
@@ -79,7 +82,7 @@ class SteadyView(View):
         elif view.get("phase") == "heat":
             self.verdict.say("Going to the level. The wait for steady state follows")
         elif holdup:
-            self.verdict.say(f"Waiting for: {caption(holdup['name']).lower()}", "warning")
+            self.verdict.say(f"Waiting for the {caption(holdup['name']).lower()}", "warning")
         else:
             self.verdict.say("✓ Steady", "good")
         for name, value in view.get("tolerances", {}).items():
@@ -104,7 +107,7 @@ class SteadyView(View):
             self._plotted = channel
             self.chart.set_panels([panel_of(channel)])
             window_s = self.session.snapshot.view.get("tolerances", {}).get("window_s", 1200.0)
-            self.chart.follow(_SHOWN_WINDOWS * window_s)
+            self.chart.follow(window_s)  # the span that is judged
             self._band = pg.LinearRegionItem(
                 orientation="horizontal",
                 movable=False,
@@ -149,7 +152,10 @@ def _band(criterion: Criterion) -> tuple[float, ...]:
 
 
 def _row(criterion: Criterion, holds_up: bool, live: bool) -> Row:
-    unit, steady = unit_for(criterion["name"]), criterion["steady"]
+    unit, steady = (
+        unit_for(criterion["name"]).resolving(criterion["tolerance"]),
+        criterion["steady"],
+    )
     target = f"{unit.number(criterion['target'])} " if known(criterion.get("target")) else ""
     cells = [
         caption(criterion["name"]),
@@ -157,6 +163,6 @@ def _row(criterion: Criterion, holds_up: bool, live: bool) -> Row:
         f"{target}± {unit.difference().text(criterion['tolerance'])}",
         unit.difference().text(criterion["drift"]),
         NOTHING if steady else duration(criterion.get("time_left_s")),
-        "✓ steady" if steady else f"{'▶' if holds_up else '…'} {criterion['reason']}",
+        "✓ steady" if steady else "▶ holds things up" if holds_up else f"✕ {criterion['reason']}",
     ]
     return Row(cells, "muted" if not live else "warning" if holds_up else "text")

@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
 class _Bars(Sketch):
     def __init__(self) -> None:
-        super().__init__(520, 440)
+        super().__init__(520, 440, largest=1.3)
         self.setAccessibleName("Uncertainty budget")
         self.shares: list[tuple[str, float]] = []
 

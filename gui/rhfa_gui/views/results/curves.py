@@ -34,7 +34,6 @@ class CurvesView(EvaluatedView[digest.Curves]):
         self._curves = Plot("", "Conductivity, W/(m K)")
         self._residuals = Plot("Temperature, °C", "Residual, %")
         self._residuals.item.setXLink(self._curves.item)
-        self._curves.item.getAxis("bottom").setStyle(showValues=False)
         self.values = Table(["Gas", "°C", "λ ± u, W/(m K)", "u, %"], numeric=(1, 2, 3), wide=0)
         self.points, self.radii = Points(session), Radii(session)
         about = Label("The true conductivity, with its standard uncertainty u.", "muted", wrap=True)
@@ -71,8 +70,6 @@ class CurvesView(EvaluatedView[digest.Curves]):
         self._curves.clear()
         self._residuals.clear()
         self._residuals.level(0.0)
-        for plot in (self._curves, self._residuals):
-            plot.canvas.setVisible(bool(all_series))  # empty axes would show made-up numbers
         for index, series in enumerate(all_series):
             colour, symbol = theme().nth(index), _SYMBOLS[index % len(_SYMBOLS)]
             middle_c = (series.cold_c + series.hot_c) / 2

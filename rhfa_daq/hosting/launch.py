@@ -23,6 +23,7 @@ from rhfa_daq.record.entries import Segment
 from rhfa_daq.record.folder import FORMAT_VERSION, JOURNAL, LOCK, RECORD, REQUESTS, locate
 from rhfa_daq.record.journal import Batch
 from rhfa_daq.record.locks import hold_run
+from rhfa_daq.record.requests import RequestBox
 from rhfa_daq.settings import AnyCampaign, AnyRig, load_rig, parse_campaign, parse_rig
 from rhfa_daq.settings.files import SettingsText
 from rhfa_daq.settings.instruments import Connection
@@ -214,6 +215,7 @@ def _complain(text: str) -> None:
 def _holding(folder: Path) -> Iterator[None]:
     with ExitStack() as after_release, hold_run(folder):
         after_release.callback(_tidy, folder)
+        RequestBox(folder).take()  # these were meant for an earlier engine
         yield
 
 

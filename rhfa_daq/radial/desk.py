@@ -84,6 +84,7 @@ class Desk:
             case _:
                 text = self._parts.gas.change_by_hand(arguments_of(request, ChangeGas))
         self.manual = manual
+        self._parts.rule.restart()
         return text
 
     def _heat(self, order: Heat, manual: Manual) -> str:

@@ -111,6 +111,7 @@ class Procedure:
     def _begin(self) -> None:
         """Starts a step, or takes it up again with its next unfinished point."""
         self._entered = True
+        self._parts.rule.restart()
         self._parts.gas.ask_for(self.step.gas, self.step.pressure_pa)
         self._enter("heat" if self._parts.gas.ready else "gas")
 

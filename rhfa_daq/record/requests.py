@@ -39,13 +39,12 @@ def send_request(run: Path | str, action: str, **arguments: object) -> str:
 
 
 class RequestBox:
-    """The engine's side. Requests left for an earlier engine are dropped."""
+    """The engine's side."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder / REQUESTS
         self._folder.mkdir(exist_ok=True)
         self._undeletable: set[str] = set()
-        self.take()
 
     def take(self) -> list[Request]:
         try:

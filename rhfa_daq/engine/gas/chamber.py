@@ -61,6 +61,11 @@ class GasChamber:
         return self.goal.phase == "hold"
 
     @property
+    def _is_sealed(self) -> bool:
+        """No change is at work, so no leak test is coming that would notice air."""
+        return self.suspended or self.goal.phase in ("hold", "idle")
+
+    @property
     def band_pa(self) -> float:
         return self._change.band_pa
 
@@ -136,7 +141,7 @@ class GasChamber:
             self._dosing.learn(pulse.valve, pulse.seconds, pulse.before_pa, pressure_pa)
             if pulse.valve != PUMP:
                 air.admit(pulse.valve, pressure_pa - pulse.before_pa)
-        elif self.ready and self._expected_pa is None:
+        elif self._is_sealed and self._expected_pa is None:
             self._rise_pa = pressure_pa - before_pa
         expected_pa, self._expected_pa = self._expected_pa, None
         if expected_pa and abs(pressure_pa / expected_pa - 1) > _TRUSTED_PRESSURE_SHARE:
@@ -186,9 +191,10 @@ class GasChamber:
         least, most = _SUSPECT_RISE_PA
         allowed_pa = min(max(0.01 * self.goal.target_pa, least), most) * 2**self._suspicions
         rise_pa = self._rise.unexplained_pa
-        if not self.ready:
+        if not self._is_sealed:
             self._rise.unexplained_pa = 0.0
         elif rise_pa > allowed_pa:
+            self._rise.unexplained_pa = 0.0
             self._suspicions = min(self._suspicions + 1, 1)
             self.atmosphere.admit("air", rise_pa)
             self.doubt(f"its pressure rose by {rise_pa / PA_PER_MBAR:.2g} mbar without a cause")

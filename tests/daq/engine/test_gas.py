@@ -49,6 +49,18 @@ def test_each_failure_of_the_gas_system_has_its_own_message(fault, words):
     assert max(scan.values["heater_power_w"] for scan in rehearsal.scans) < 0.01
 
 
+def test_a_leak_into_a_change_that_is_paused_under_vacuum_stops_the_heat():
+    rehearsal, air_pa = Rehearsal({"sequence": {"gases": ["N2", "He"]}}, base=QUICK), []
+    rehearsal.watchers.append(lambda r: r.twin.power_w and air_pa.append(r.twin.chamber.air_pa))
+    rehearsal.when(
+        lambda r: r.points and r.gas_phase == "leak-test",
+        lambda r: (r.send("pause"), r.sim.inject("leak")),
+    )
+    rehearsal.when(lambda r: r.twin.chamber.air_pa > 1500 and r.points, lambda r: r.send("stop"))
+    rehearsal.run()
+    assert 200 < max(air_pa) < 1000
+
+
 def test_slow_scans_do_not_make_a_cylinder_look_empty():
     rehearsal = purged({}, faults=[("silent:throttle", 100)])
     assert not rehearsal.logged("trip")

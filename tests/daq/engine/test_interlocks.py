@@ -118,7 +118,7 @@ def test_heat_that_no_temperature_answers_trips(rise_k_s, trips):
     water = dict.fromkeys(radial_channels(rehearsal.rig), 280.0)
     with pytest.raises(Trip, match="no temperature has answered") if trips else nullcontext():
         for time_s in range(0, 140, 10):  # 150 W for 130 s pass the 15 kJ
-            rings = {name: 300 + rise_k_s * time_s for name in RINGS}
+            rings = dict.fromkeys(RINGS, 300 + rise_k_s * time_s)
             values = water | rings | {"heater_power_w": 150.0 * (time_s > 0)}
             interlocks.check(Scan(time_s, values), 10.0, 150.0, gas_is_still=True)
 

@@ -11,7 +11,7 @@ from rhfa_daq.control.steering import Limits, Steering
 _NEW_RIG_RATE, _NEW_AIM_RATE = 0.15, 0.85  # shares of the limit with which a ramp starts
 _NEW_GAS_S = 200.0  # no rise for so long after the gas has moved, and a slow one for as long again
 _CUT_BORE_K = 1.0  # below the limit
-_CUT_RATE, _POWER_CUT, _SETBACK_S = 0.97, 0.9, 120.0
+_CUT_RATE, _POWER_CUT, _SETBACK_S = 0.97, 0.95, 120.0
 _LEAST_POWER_W, _LARGEST_CORRECTION, _CORRECTION_STEP = 2.0, 0.25, 0.1
 
 # In a vacuum the rod runs far hotter than the bore, and the next gas brings that heat across at

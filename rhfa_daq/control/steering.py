@@ -15,7 +15,8 @@ AT_LEVEL_K = 0.5
 
 _PLANNED_RATE = 0.9  # of the limit, which leaves room for the model's error
 _RATE_STEP = 0.6  # of the way to that rate, taken at each decision
-_AHEAD_S = np.array([60.0, 120.0, 200.0, 320.0, 500.0, 800.0])
+_AHEAD_S = np.array([20.0, 60.0, 120.0, 200.0, 320.0, 500.0, 800.0])
+_SOONEST = 2  # of these: no temperature is asked for within less than two decisions
 
 # A larger gain turns the noise of the estimate into swings of the level, and is slower in the end.
 _LARGEST_GAIN = 7.0
@@ -53,7 +54,7 @@ class Steering:
         self._rates, self._rates_per_w = (modes.drives * modes.shapes[INNER]) @ left
         # A watt takes a while to reach the thermocouples. Asking for results sooner would rock it.
         self._felt = int((self._rates_per_w >= 0.8 * self._rates_per_w.max()).argmax())
-        self._reached = min(self._felt + 1, len(_AHEAD_S) - 1)
+        self._reached = min(max(self._felt + 1, _SOONEST), len(_AHEAD_S) - 1)
 
     def power_w(self, target_k: float, present_w: float) -> float:
         """Takes the innermost radius to the target as soon as lag and limits allow."""
@@ -62,7 +63,7 @@ class Steering:
         fastest_w = float(rising_w[self._felt :].min())
         allowed_w = min(
             self._reaching_w(INNER, target_k, slice(self._reached, self._reached + 2)),
-            self._reaching_w(BORE, limits.bore_k - BORE_MARGIN_K, slice(1, 4)),
+            self._reaching_w(BORE, limits.bore_k - BORE_MARGIN_K, slice(_SOONEST, _SOONEST + 3)),
             min(fastest_w, present_w + _RATE_STEP * (fastest_w - present_w)),
             limits.power_w,
         )

@@ -89,6 +89,14 @@ def test_the_campaigns_limits_hold(heating):
     bench.assert_within_limits()
 
 
+def test_a_white_hot_sample_that_answers_within_seconds():
+    bench = Bench({"heating": {"max_bore_c": 1700}, "sample": {"limit_c": 1800}})
+    bench.approach(1273.15)
+    assert bench.approach(1573.15) < 3.5 * HOUR
+    assert bench.heat_flow_error() < 0.005
+    bench.assert_within_limits()
+
+
 def test_a_level_beyond_the_bores_limit_is_never_reached():
     bench = Bench({"heating": {"max_bore_c": 400}}, gas="He", scan_s=20.0)
     bench.regulator.aim(653.15)

@@ -61,6 +61,10 @@ def ringing(t: Array, rng: Generator) -> Array:
     return one_decay(t, rng) * np.cos(2 * np.pi * t / _between(rng, 0.5, 12))
 
 
+def ringing_and_tail(t: Array, rng: Generator) -> Array:
+    return ringing(t, rng) + _between(rng, 20, 200) * np.exp(-t / _constant(rng))
+
+
 def turning_point(t: Array, rng: Generator) -> Array:
     """Passes its final value and turns round 1.5 to 10 tolerances beyond it."""
     while True:
@@ -78,7 +82,7 @@ def oscillation(t: Array, rng: Generator) -> Array:
     return one_decay(t, rng) + _between(rng, 2, 20) * np.sin(phase)
 
 
-SETTLING = (one_decay, slow_tail, overshoot, two_lags, ringing, turning_point)
+SETTLING = (one_decay, slow_tail, overshoot, two_lags, ringing, ringing_and_tail, turning_point)
 SHAPES = (*SETTLING, ramp, oscillation)
 FLAWS = ("none", "resolution", "uneven steps", "gaps", "spikes")
 
@@ -202,7 +206,7 @@ def _cost_us(make_rule: Callable[[], Rule], days: int) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("count", type=int, nargs="?", default=1000)
-    parser.add_argument("--seed", type=int, default=1_000_000)
+    parser.add_argument("--seed", type=int, default=2_000_000)
     arguments = parser.parse_args()
     groups: dict[str, dict[str, list[Outcome]]] = defaultdict(lambda: defaultdict(list))
     for trace in traces(arguments.count, arguments.seed):

@@ -2,7 +2,7 @@
 
 An approach is a constant plus decays and ringings. Time is counted in bins. Time constants come
 from a grid, and a mode brings its derivative along that grid to fill the space between the points.
-So every approach is linear in four terms, and on evenly spaced bins one matrix product fits all.
+So every approach is linear in five terms, and on evenly spaced bins one matrix product fits all.
 """
 
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 
-TERMS = 4
+TERMS = 5
 # When the future is looked at, in slowest time constants.
 HORIZONS = np.array([0, 0.05, 0.12, 0.25, 0.45, 0.8, 1.4, 2.5, 5, 12])
 
@@ -27,6 +27,7 @@ _ONE_DECAY, _TWO_DECAYS, _RINGING, _CONTROL_LOOP = 0.3, 0.5, 0.2, 0.1
 _SLOWER_THAN_ALLOWED = 0.003  # only clear evidence makes such a mode count
 _TAIL_SIZES = (0.7, 0.08)
 _LOOP_RINGING_SIZE = 0.15
+_TAIL_UNDER_RINGING = 0.05
 
 
 @dataclass(frozen=True)
@@ -66,8 +67,15 @@ def approaches(bins: int, slowest: float) -> Approaches:
 
 
 def _decay(times: Array, constants: Array) -> Array:
-    ages = times / constants[:, None]
-    return np.stack([np.exp(-ages), np.exp(-ages) * ages * _BETWEEN_GRID_POINTS], axis=1)
+    """Each decay, with the first two terms of its Taylor series towards the next grid point."""
+    ages, step = times / constants[:, None], _BETWEEN_GRID_POINTS
+    series = np.stack([np.ones_like(ages), step * ages, step**2 * ages * (ages - 1) / 2], axis=1)
+    return np.exp(-ages)[:, None] * series
+
+
+def _with_tail(terms: Array, times: Array, slowest: float) -> Array:
+    tail = _TAIL_UNDER_RINGING * np.exp(-times / (0.8 * slowest))
+    return np.concatenate([terms, np.tile(tail, (len(terms), 1, 1))], axis=1)
 
 
 def _wave(times: Array, angular_frequencies: Array, dampings: Array) -> Array:
@@ -82,8 +90,8 @@ def _decays(times: Array, bins: int, slowest: float) -> _Family:
     # A slower mode needs a larger amplitude to move as much.
     modes = _decay(times, slowest * relative) * np.maximum(relative, 1)[:, None, None]
     slow, fast = np.array(list(combinations(range(len(relative)), 2))).T
-    terms = [np.concatenate([modes, np.zeros_like(modes)], axis=1)]
-    terms += [np.concatenate([modes[slow] * size, modes[fast]], axis=1) for size in _TAIL_SIZES]
+    terms = [np.concatenate([modes, np.zeros_like(modes[:, :2])], axis=1)]
+    terms += [np.concatenate([modes[slow, :2] * size, modes[fast]], axis=1) for size in _TAIL_SIZES]
 
     odds = np.where(relative > 1, _SLOWER_THAN_ALLOWED, 1.0)
     single = odds * np.sqrt(np.minimum(relative, 1))  # a decay that is left alone tends to be slow
@@ -99,6 +107,7 @@ def _ringings(times: Array, bins: int, slowest: float) -> _Family:
     radians, decrements = np.append(slow[0], fast[0]), np.append(slow[1], fast[1])
     waves = _wave(times, radians / bins, decrements / bins)
     terms = np.concatenate([waves, waves * times / bins * 2 * _BETWEEN_GRID_POINTS], axis=1)
+    terms = _with_tail(terms, times, slowest)
     rates = np.hypot(radians, decrements) / bins
     odds = np.where(rates * slowest < 1, _SLOWER_THAN_ALLOWED, 1.0) / rates
     odds *= np.where(decrements / bins * slowest < 0.7, 0.1, 1.0)  # it hardly dies away
@@ -110,6 +119,7 @@ def _control_loops(times: Array, bins: int, slowest: float) -> _Family:
     grids = np.meshgrid([1.5, 2.5, 3.7, 5, 6.5], [0.2, 0.6], [3, 4.5, 7, 10, 15])
     radians, damping_ratios, decrements = (grid.ravel() for grid in grids)
     waves = _wave(times, radians / bins, damping_ratios * radians / bins) * _LOOP_RINGING_SIZE
-    terms = np.concatenate([waves, _decay(times, bins / decrements)], axis=1)
+    terms = np.concatenate([waves, _decay(times, bins / decrements)[:, :2]], axis=1)
+    terms = _with_tail(terms, times, slowest)
     odds = np.where(radians / bins * slowest < 1, _SLOWER_THAN_ALLOWED, 1.0)
     return _Family(terms, _CONTROL_LOOP * odds / len(odds), np.ones(len(odds)))

@@ -32,10 +32,11 @@ def trend(last_window: Array, last_slope: float) -> float:
     return _TREND_WINDOWS * bins * max(abs(slope), abs(last_slope))
 
 
-def bend(two_windows: Array) -> float:
+def bend(means: Array, window: int) -> float:
     """A turning point has no slope, but over two windows it is not flat."""
-    slope, curvature = (_slope_and_curvature(len(two_windows)) @ two_windows).tolist()
-    return _BEND_FACTOR * float(abs(slope) + abs(curvature))
+    means = means[-2 * window :]
+    slope, curvature = (_slope_and_curvature(len(means)) @ means).tolist()
+    return _BEND_FACTOR * float(abs(slope) + abs(curvature) * 2 * window / len(means))
 
 
 def last_cycle(means: list[float], window: int) -> float:
@@ -69,7 +70,8 @@ def ripple(residuals: Array, recent: list[Bin], tolerance: float) -> float:
 
 def hidden_by_resolution(recent: list[Bin], digit: float, time_constants: float) -> float:
     """What is left of a decay that has moved less than one digit in so many time constants."""
-    changes = sum(each.changes for each in recent)
-    if changes > _DITHERED_SHARE * sum(each.readings for each in recent):
+    latest = recent[: len(recent) // 2]
+    changes = sum(each.changes for each in latest)
+    if changes > _DITHERED_SHARE * sum(each.readings for each in latest):
         return 0.0  # noise dithers the last digit, so that means resolve finer steps
     return digit / math.expm1(min(time_constants, 50))

@@ -108,7 +108,7 @@ class SteadyDetector:
         history, expected, listed = self._history, max(ahead.expected), means.tolist()
         recent = list(islice(reversed(history.bins), window))
         trend = checks.trend(means[-window:], float(ahead.fitted[-1] - ahead.fitted[-2]))
-        bend = 0.0 if ahead.is_trusted else checks.bend(means[-2 * window :])
+        bend = 0.0 if ahead.is_trusted else checks.bend(means, window)
         # Ringing has slopes and bends too, but a whole cycle shows how far it goes.
         cycle = checks.last_cycle(listed, window) if max(trend, bend) > 1 else math.inf
         half_range = (max(listed[-window:]) - min(listed[-window:])) / 2

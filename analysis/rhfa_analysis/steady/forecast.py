@@ -12,11 +12,11 @@ import numpy as np
 from rhfa_analysis.steady.approaches import HORIZONS, TERMS, Array, approaches
 
 SPANS = (6, 8, 10, 12, 14, 17, 20, 24, 29, 35, 42, 50, 64, 80, 100)
-CONFIDENCE = 0.99
+CONFIDENCE = 0.98
 
 _REACH = 250.0  # readings from further away say little about the last tolerance
 _LEAST_AMPLITUDE, _MOST_AMPLITUDE = 2.0, 100.0  # that the prior expects of a mode
-_GRID_MARGIN = 0.6
+_GRID_MARGIN = 0.5
 _LEAST_NOISE = 0.02
 _HARMLESS_MISFIT = 0.08
 _TRUSTED_MISFIT, _TRUSTED_WINDOWS = 0.15, 3
@@ -25,7 +25,7 @@ _DRAWS = 256
 _STRATA = (np.arange(_DRAWS) + 0.5) / _DRAWS
 # A lattice of normal deviates: even coverage, and the same verdict every time.
 _DEVIATES = np.array([NormalDist().inv_cdf(share) for share in _STRATA])[
-    np.outer([75, 99, 41, 113], np.arange(_DRAWS)) % _DRAWS
+    np.outer([75, 99, 41, 113, 23], np.arange(_DRAWS)) % _DRAWS
 ]
 
 
@@ -113,7 +113,8 @@ def forecast(means: Array, window: int, slowest: float, extents: Array, digit: f
         bound=max(quantile, margin * max(expected)),
         expected=expected,
         slowest=slowest,
-        is_trusted=span >= min(spans[-1], _TRUSTED_WINDOWS * window)
+        is_trusted=span > 2 * window
+        and span >= min(spans[-1], _TRUSTED_WINDOWS * window)
         and posterior.variance < _TRUSTED_MISFIT**2
         and speculative < 0.5,
     )

@@ -10,6 +10,7 @@ import typer
 
 from rhfa_analysis import InputError
 from rhfa_daq.cli.console import JsonFlag, print_json, print_table, warn
+from rhfa_daq.record.folder import JOURNAL, RECORD
 
 if TYPE_CHECKING:
     from rhfa_analysis.flash import Capacity
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
     from rhfa_daq.flash.results import FlashResults
 
 commands = typer.Typer()
+
+_MOST_EXPLAINED = 12
 
 
 def _finite(value: float | None) -> float | None:
@@ -40,7 +43,7 @@ Number = float | None
 @commands.command()
 def flash(
     files: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help="Instrument files, or one flash run.")
+        list[Path], typer.Argument(metavar="FILE...", help="Shot files, folders of them, or a run.")
     ],
     thickness_mm: Annotated[Number, _number("Needed where the file has none.")] = None,
     diameter_mm: Annotated[Number, _number("Lets the models with side loss take part.")] = None,
@@ -107,7 +110,7 @@ def flash(
         sheet=sheet,
         decimal=cast("DecimalMark | None", decimal),
     )
-    if len(files) == 1 and (files[0].suffix.lower() == ".h5" or files[0].is_dir()):
+    if len(files) == 1 and _is_run(files[0]):
         results = _of_run(files[0], given, capacity)
     else:
         results = FlashResults(evaluate_files(files, given, read), capacity)
@@ -117,6 +120,10 @@ def flash(
         print_json(results.as_json())
     else:
         _print_results(results)
+
+
+def _is_run(path: Path) -> bool:
+    return path.suffix.lower() == ".h5" or any((path / name).exists() for name in (RECORD, JOURNAL))
 
 
 def _of_run(path: Path, given: "Given", capacity: "Capacity | None") -> "FlashResults":
@@ -163,10 +170,13 @@ def _print_results(results: "FlashResults") -> None:
     )
     notes: dict[str, list[str]] = {}
     for shot in shots:
-        for note in (*([shot["reason"]] if shot["usable"] else []), *shot["warnings"]):
+        explained = shot["usable"] and len(shots) <= _MOST_EXPLAINED
+        for note in (*[shot["reason"]] * explained, *shot["warnings"]):
             notes.setdefault(note, []).append(shot["shot"])
     for note, labels in notes.items():
         print(f"{'All shots' if len(labels) == len(shots) > 1 else ', '.join(labels)}: {note}")
+    if len(shots) > _MOST_EXPLAINED:
+        print("--json says why each model was chosen.")
     if results.series and (len(shots) > 1 or results.capacity):
         _print_means(results)
 

@@ -50,10 +50,7 @@ def evaluate_files(
     """A file that cannot be read is one unusable shot, unless no file can be."""
     results: list[ShotResult] = []
     errors = []
-    for path in paths:
-        if not path.exists():
-            raise InputError(f"{path}: there is no such file. Check the path.")
-    for path in paths:
+    for path in _files_among(paths):
         try:
             file = read(path)
         except InputError as error:
@@ -74,6 +71,15 @@ def evaluate_files(
         )
     evaluated = {Path(shot.label).stem for shot in results if "thickness_mm" in shot.facts}
     return [shot for shot in results if "thickness_mm" in shot.facts or shot.label not in evaluated]
+
+
+def _files_among(paths: Sequence[Path]) -> list[Path]:
+    files = []
+    for path in paths:
+        if not path.exists():
+            raise InputError(f"{path}: there is no such file. Check the path.")
+        files += sorted(filter(Path.is_file, path.iterdir())) if path.is_dir() else [path]
+    return files
 
 
 def _evaluated(path: Path, file: ShotFile, shot: RecordedShot, given: Given) -> ShotResult:

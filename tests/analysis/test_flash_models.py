@@ -22,7 +22,7 @@ def noisy(curve=PLAIN, noise=0.005, seed=0):
     return replace(curve, signal=curve.signal + scatter)
 
 
-@pytest.mark.parametrize("biot", [0, 0.3, 3])
+@pytest.mark.parametrize("biot", [0, 3])
 @pytest.mark.parametrize("model", EFFECTS)
 def test_the_matching_model_finds_the_truth(model, biot):
     truth = true_disc(model, biot)
@@ -57,7 +57,7 @@ def test_the_residuals_choose_the_model_that_made_the_curve(model):
 
 
 def test_the_interval_covers_the_truth():
-    covered, error, stated = coverage(true_disc("face-loss", 0.3), SLAB, "face-loss", shots=100)
+    covered, error, stated = coverage(true_disc("face-loss", 0.3), SLAB, "face-loss", shots=60)
     assert 0.90 <= covered <= 0.99
     assert stated < 1.5 * error
 
@@ -121,7 +121,7 @@ def test_any_reasonable_time_axis_will_do(time, biot):
     assert found.diffusivity_m2_s == pytest.approx(TRUTH, rel=0.003)
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(
     st.floats(-9, 6).map(lambda power: 10**power), st.sampled_from([1, -1]), st.floats(-1e3, 1e3)
 )

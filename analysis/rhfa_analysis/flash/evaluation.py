@@ -128,15 +128,19 @@ class _Contest:
     def _score(self, fit: Fit) -> float:
         return self.chi_squared(fit) + _price(fit)
 
-    def spread_about(self, rate: float) -> float:
+    def spread_about(self, rate: float, trusted: str) -> float:
         """The relative distance to the other fits, each weighted by Schwarz's criterion.
 
-        Side loss is not penalised: it is there whether or not the residuals show it.
+        Side loss is not penalised, as it is there whether or not the residuals show it. But where
+        the user has named a model, to leave it counts as one more parameter.
         """
-        per_value = math.log(len(self.fits[0].residuals))
-        scores = np.array(
-            [self.chi_squared(f) + per_value * (len(f.model.own) + f.drifts) for f in self.fits]
-        )
+        named = any(fit.model.name == trusted for fit in self.fits)
+        extras = [
+            len(fit.model.own) + fit.drifts + (named and fit.model.name != trusted)
+            for fit in self.fits
+        ]
+        scores = np.array([self.chi_squared(fit) for fit in self.fits])
+        scores += math.log(len(self.fits[0].residuals)) * np.array(extras)
         distances = np.array([fit.rate / rate - 1 for fit in self.fits])
         return math.sqrt(np.average(distances**2, weights=np.exp((scores.min() - scores) / 2)))
 
@@ -185,7 +189,7 @@ def _evaluate(curve: Curve, disc: Disc, fits: list[Fit], asked: str) -> Evaluati
         noise=fit.u_noise,
         thickness=2 * disc.u_thickness_m / disc.thickness_m,
         timing=fit.per_delay * math.hypot(u_zero, rise.pulse.u_centre_s),
-        model=contest.spread_about(rates[name]),
+        model=contest.spread_about(rates[name], asked),
     )
     diffusivities = {key: rate * disc.thickness_m**2 for key, rate in rates.items()}
     return Evaluation(

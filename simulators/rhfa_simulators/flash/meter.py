@@ -96,13 +96,12 @@ class Keysight34465A(ScpiFront[DigitiserWiring, MeterMemory]):
         table: Commands = {}
         for pattern, (name, kind) in settings.items():
             table |= self.setting(pattern, name, kind, self._forget)
-        return {
-            **table,
+        table |= self.setting("FORMat:BORDer", "byte_order", Choice("NORMal", "SWAPped"))
+        table |= self.setting("DISPlay:TEXT[:DATA]", "text", Text())
+        actions: Commands = {
             f"{volt}:RANGe": self._also(table[f"{volt}:RANGe"], autorange=False),
             f"{volt}:NPLCycles": self._also(table[f"{volt}:NPLCycles"], uses_aperture=False),
             f"{volt}:APERture": self._also(table[f"{volt}:APERture"], uses_aperture=True),
-            **self.setting("FORMat:BORDer", "byte_order", Choice("NORMal", "SWAPped")),
-            **self.setting("DISPlay:TEXT[:DATA]", "text", Text()),
             "CONFigure[:VOLTage]:DC": self._configure,
             "[SENSe:]FUNCtion[:ON]?": lambda: '"VOLT"',
             "SAMPle:TIMer": self._set_timer,
@@ -120,6 +119,7 @@ class Keysight34465A(ScpiFront[DigitiserWiring, MeterMemory]):
             "SYSTem:LFRequency?": lambda: f"{_MAINS_HZ:+d}",
             "*OPT?": lambda: '"DIG"',
         }
+        return table | actions
 
     def carries_data(self, request: bytes) -> bool:
         return bool(_DATA_QUERY.search(request))

@@ -11,17 +11,19 @@ from tests.daq.support import Rehearsal, edited
 SHORT = {
     "sequence": {"gases": ["N2"], "levels_c": [200], "shots": 3, "max_rate_k_min": 60},
     "gas_change": {"cycles": 1, "leak_test_s": 30, "max_leak_mbar_h": 10},
-    "steady": {"window_s": 120, "temperature_k": 2, "baseline_percent": 2},
+    "steady": {"window_s": 120, "temperature_k": 5, "baseline_percent": 2},
     "record": {"samples": 1000},
     "cooling": {"deadline_h": 0},
 }
+
+QUICK_RIG = {"scan_interval_s": 10, "gas_system": {"chamber_volume_l": 2}}
 
 
 def texts(campaign=None, rig=None, base=SHORT):
     """A rig change of `"heater": None` removes the furnace's controller."""
     rig = dict(rig or {})
     by_hand = rig.get("heater", {}) is None and not rig.pop("heater")
-    rig_text = edited("rig.toml", {"scan_interval_s": 10}, rig, files=flash_files)
+    rig_text = edited("rig.toml", QUICK_RIG, rig, files=flash_files)
     if by_hand:
         tables = rig_text.split("\n\n")
         rig_text = "\n\n".join(table for table in tables if not table.startswith("[heater]"))

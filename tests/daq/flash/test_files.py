@@ -48,7 +48,7 @@ def test_the_real_clipped_shot_is_refused(rhfa, shared_data):
 
 
 def test_a_flashline_folder_is_one_shot_whose_classic_results_are_the_vendors(rhfa, shared_data):
-    (shot,) = shots(rhfa, *sorted((shared_data / "flash/molybdenum").iterdir()))
+    (shot,) = shots(rhfa, shared_data / "flash/molybdenum")
     assert (shot["temperature_c"], shot["thickness_mm"]) == pytest.approx((382.8, 3.152))
     for ours, theirs in [("parker", "Parker"), ("clark-taylor", "Clark-Taylor")]:
         assert shot["models_mm2_s"][ours] == pytest.approx(shot["vendor_mm2_s"][theirs], rel=0.01)

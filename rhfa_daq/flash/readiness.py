@@ -5,8 +5,8 @@ from collections import deque
 from statistics import linear_regression
 
 from rhfa_analysis.steady import SteadyDetector
+from rhfa_daq.engine.criterion import Criterion
 from rhfa_daq.engine.gas import GasChamber
-from rhfa_daq.radial.criteria import Criterion
 from rhfa_daq.record.entries import Scan
 from rhfa_daq.settings.flash import FlashSteady
 

@@ -1,13 +1,12 @@
 """One steady-state rule for the whole rig: each criterion must hold, and says why it does not."""
 
 import math
-from dataclasses import asdict, dataclass
 from typing import Any
 
 from rhfa_analysis.steady import BlockRule, SteadyDetector
+from rhfa_daq.engine.criterion import Criterion
 from rhfa_daq.engine.watches import Smoothed
 from rhfa_daq.radial.profile import RINGS
-from rhfa_daq.record.channels import unit_of
 from rhfa_daq.settings.campaign import Steady
 
 SETTLING = (*RINGS, "heat_flow_w")
@@ -17,21 +16,6 @@ _FLOW = "metering_flow_m3_s"
 _LEAST_HEAT_W = 0.5  # keeps a relative tolerance above zero
 _STRAYED = 3.0  # tolerances from the steady value that end a steady state
 _FLOW_DEPENDENCE = 0.03  # a weak thermopile signal makes the heat flow differ so much with flow
-
-
-@dataclass(frozen=True)
-class Criterion:
-    name: str
-    value: float
-    tolerance: float
-    drift: float  # the bound on what remains, or the distance from the target
-    steady: bool
-    reason: str = ""
-    time_left_s: float | None = None
-    target: float | None = None
-
-    def plain(self) -> dict[str, Any]:
-        return asdict(self) | {"unit": unit_of(self.name)}
 
 
 class RigRule:
@@ -99,7 +83,7 @@ class RigRule:
         off = abs(value - target)
         inside = off <= tolerance
         reason = "" if inside else why if off == off else "has no reading"
-        self.criteria[name] = Criterion(name, value, tolerance, off, inside, reason, target=target)
+        self.criteria[name] = Criterion(name, value, tolerance, off, inside, reason, None, target)
 
     def holding(self) -> list[Criterion]:
         return [criterion for criterion in self.criteria.values() if not criterion.steady]

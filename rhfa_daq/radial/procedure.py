@@ -5,6 +5,7 @@ each flow. It says what is wanted and judges what is read; the apparatus works t
 """
 
 from dataclasses import dataclass, field
+from statistics import harmonic_mean
 
 from rhfa_daq.engine.bench import Bench
 from rhfa_daq.engine.gas import GasChamber
@@ -53,6 +54,10 @@ class Procedure:
         self.steps = campaign.steps()
         self.progress = progress
         self._entered = False
+        self._flows_m3_s = [flow * M3_S_PER_L_H for flow in campaign.sequence.flows_l_h]
+        # A new flow moves the wall's temperature, and for hours the powder gives or takes heat.
+        # Settling at the flows' mean wall temperature lets that cancel over a level's points.
+        self._waiting_flow_m3_s = harmonic_mean(self._flows_m3_s)
 
     @property
     def complete(self) -> bool:
@@ -68,7 +73,9 @@ class Procedure:
 
     @property
     def flow_m3_s(self) -> float:
-        return self._campaign.sequence.flows_l_h[self.progress.flow_index] * M3_S_PER_L_H
+        if self.progress.phase in MEASURING:
+            return self._flows_m3_s[self.progress.flow_index]
+        return self._waiting_flow_m3_s
 
     @property
     def wait_left_s(self) -> float:
@@ -149,7 +156,7 @@ class Procedure:
             self._bench.log("steady", "The rig is steady.", evidence=rule.evidence())
         if progress.flags or not holding:
             rule.latch()
-            self._enter("measure")
+            self._enter("flow" if len(set(self._flows_m3_s)) > 1 else "measure")
 
     def _change_flow(self) -> None:
         rule, progress = self._parts.rule, self.progress

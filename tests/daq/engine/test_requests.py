@@ -94,7 +94,7 @@ def test_a_pause_costs_no_point_and_shortens_no_wait(moment):
     assert all(p.end_s <= paused_s or p.start_s >= resumed_s for p in rehearsal.points)
     assert all(p.scans >= 4 for p in rehearsal.points)
     assert all(9.5 < b.time_s - a.time_s < 10.5 for a, b in pairwise(rehearsal.scans[1:]))
-    phases = {e.data["phase"]: e.time_s for e in rehearsal.logged("phase")}
+    phases = {e.data["phase"]: e.time_s for e in reversed(rehearsal.logged("phase"))}
     assert phases["measure"] - phases["flow"] >= 60 + 890 * (moment == "flow")
     during = [s.values for s in rehearsal.scans if paused_s + 30 < s.time_s < resumed_s]
     if moment in ("evacuate", "fill"):

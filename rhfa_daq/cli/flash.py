@@ -159,7 +159,7 @@ def _print_results(results: "FlashResults") -> None:
         ["Shot", "°C", "a, mm²/s", "u, mm²/s", "Model"],
         [
             [
-                shot["shot"],
+                f"{shot['shot']} {shot['atmosphere']}".strip(),
                 _shown(shot["temperature_c"], ".1f"),
                 _shown(shot["diffusivity_mm2_s"]),
                 _shown(shot["u_mm2_s"], ".2g"),

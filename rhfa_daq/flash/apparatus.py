@@ -81,8 +81,8 @@ class FlashApparatus:
             self._check_air(scan)
             if self._furnace.output.check():
                 self.disturb("the heater dropped out")
-            refused = self._furnace.setpoint_k and not self._furnace.output.armed
-            missing += ["the furnace"] * bool("furnace_k" in scan.flags or refused)
+            if "furnace_k" in scan.flags or not self._furnace.output.obeys:
+                missing.append("the furnace")
         self._gas.check(scan, seconds, scan.values["furnace_k"])
         self._silence.check(missing, seconds)
         self._all_seen |= not missing

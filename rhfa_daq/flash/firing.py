@@ -39,7 +39,9 @@ class Firing:
     @property
     def may_arm(self) -> bool:
         charged = self._bench.time_s >= self._fired_s + self._laser.recharge_s
-        return charged and (self._laser.trigger == "external" or self._interlock_is_closed())
+        if not (charged and self._relay_released):
+            return False
+        return self._laser.trigger == "external" or self._interlock_is_closed()
 
     def arm(self, recording: Recording) -> None:
         fill_s = self._bench.ask("digitiser", self.digitiser.arm, recording)

@@ -97,6 +97,13 @@ def test_a_fault_trips_and_leaves_the_rig_safe(fault, when, interlock):
     assert max(hottest) < 1000 + 273
 
 
+def test_a_controller_that_restarts_is_armed_again():
+    run = FlashRehearsal({"sequence": {"shots": 1}})
+    run.when(lambda _: run.phase == "settle", lambda _: run.sim.inject("restart:heater")).run()
+    assert (run.state, run.shots[0].details["flags"]) == ("finished", [])
+    assert any("Arming it again" in event.text for event in run.logged("instrument"))
+
+
 def test_the_hottest_level_allowed_is_reached_without_a_trip():
     sequence = {"levels_c": [380], "shots": 1}
     assert FlashRehearsal({"sample": {"limit_c": 400}, "sequence": sequence}).run().shots

@@ -62,7 +62,9 @@ def ringing(t: Array, rng: Generator) -> Array:
 
 
 def ringing_and_tail(t: Array, rng: Generator) -> Array:
-    return ringing(t, rng) + _between(rng, 20, 200) * np.exp(-t / _constant(rng))
+    signal = ringing(t, rng)
+    signal += _between(rng, 20, 200) * np.exp(-t / _constant(rng))
+    return signal
 
 
 def turning_point(t: Array, rng: Generator) -> Array:

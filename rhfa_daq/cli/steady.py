@@ -21,7 +21,7 @@ _PICTURES = (".png", ".svg", ".pdf")
 
 
 class Rule(StrEnum):
-    DRIFT = "drift"
+    BOUND = "bound"
     BLOCKS = "blocks"
 
 
@@ -36,7 +36,7 @@ def steady(
     ] = None,
     rule: Annotated[
         Rule, typer.Option(help="A bound on the drift, or the classic four block means.")
-    ] = Rule.DRIFT,
+    ] = Rule.BOUND,
     plot: Annotated[Path | None, typer.Option(help="Save a picture: .png, .svg or .pdf.")] = None,
     time_column: Annotated[str | None, typer.Option(help="Its heading or number.")] = None,
     time_unit: Annotated[str | None, typer.Option(help="s, ms, min, h, d, hh:mm or mm:ss.")] = None,
@@ -65,7 +65,7 @@ def steady(
         times_s,
         values,
         SteadyDetector(tolerance, window_s, slowest_s)
-        if rule is Rule.DRIFT
+        if rule is Rule.BOUND
         else BlockRule(tolerance, window_s),
     )
     if plot:

@@ -151,6 +151,8 @@ def test_the_tolerance_can_be_changed_and_the_past_forgotten():
         assert detector.verdict().steady is steady
     detector.reset()
     assert detector.verdict().reason == "has no readings"
+    detector.add(10 * WINDOW_S, 0)
+    assert detector.verdict().reason == "has less than a window of readings"
 
 
 def test_the_verdict_depends_on_neither_the_unit_nor_how_often_it_is_asked_for():

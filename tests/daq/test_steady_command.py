@@ -52,7 +52,7 @@ def test_rows_and_gaps_of_loggers_exports(steady, shared_data, name, column, row
     assert (answer["steady"], answer["rows"], answer["gaps"]) == (False, rows, gaps)
 
 
-@pytest.mark.parametrize("rule", ["drift", "blocks"])
+@pytest.mark.parametrize("rule", ["bound", "blocks"])
 def test_it_answers_in_words_and_with_a_picture(steady, log, rule):
     picture = log.with_suffix(".svg")
     outcome = steady(log, 2, 0.01, 200, "--rule", rule, "--plot", picture)

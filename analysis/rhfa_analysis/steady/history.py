@@ -32,12 +32,15 @@ class History:
         self.bin_s = window_s / BINS_PER_WINDOW
         self._table = np.full((2, KEPT_BINS), math.nan)  # times and means, from before gaps too
         self._smallest_step, self._smallest_steps = math.inf, 0
-        self.break_off()
         self.was_broken_off = False
+        self._start()
 
     def break_off(self) -> None:
         """Start again after a gap. Only the extent and the resolution outlast it."""
-        self.was_broken_off = True
+        self.was_broken_off |= not math.isnan(self.latest)
+        self._start()
+
+    def _start(self) -> None:
         self.bins: deque[Bin] = deque(maxlen=KEPT_BINS)
         self.first_s = self.changed_s = self.latest = math.nan
         self._last_two: list[float] = []

@@ -68,7 +68,7 @@ class Readiness:
             self._baseline.append((scan.time_s, volts))
         allowed_v = self.settings.baseline_percent / 100 * rise_v
         if len(self._baseline) < _BASELINE_READINGS:
-            return Criterion("detector_v", volts, allowed_v, math.inf, False, "too few readings")
+            return Criterion("detector_v", volts, allowed_v, math.inf, False, "not yet judged")
         times, readings = zip(*self._baseline, strict=True)
         drift_v = abs(linear_regression(times, readings).slope) * record_s
         flat = drift_v <= allowed_v

@@ -17,11 +17,13 @@ def test_the_flash_view_shows_each_shot_and_follows_corrections(rhfa, watch, wai
     assert len(recorded.xData) == 1000  # the latest; the first has more samples
     assert model.yData.max() == pytest.approx(recorded.yData.max(), rel=0.02)
     assert view.shot.residuals.item.listDataItems()
+    assert view.shot.residuals.canvas.isVisible()
 
     view.table.selectRow(0)
     (run / "corrections.toml").write_text("exclude_shots = [1]", "utf-8")
     wait(lambda: view.table.rows[0].cells[4] == "excluded")
     assert "excluded" in view.shot.remark.text()
+    assert view.shot.signal.canvas.isVisible()
 
     (run / "corrections.toml").write_text("thickness_mm = -1", "utf-8")
     wait(view.trouble.isVisible)

@@ -27,6 +27,8 @@ class ShotPlot(QWidget):
         self.signal.item.getAxis("bottom").setStyle(showValues=False)
         self.remark = Label("No shot yet. The first comes when the furnace is steady.", wrap=True)
         self.setLayout(column(self._legend, (self.signal, 5), (self.residuals, 3), self.remark))
+        self.signal.clear()
+        self.residuals.clear()
 
     def draw(self, number: int, shot: "ShownShot") -> None:
         recorded, modelled = theme().nth(0), theme().nth(1)
@@ -35,6 +37,8 @@ class ShotPlot(QWidget):
         self.residuals.level(0.0)
         volts = np.where(np.isfinite(shot.volts), shot.volts, np.nan)
         self.signal.item.plot(shot.time_s, volts, pen=pen(recorded, 1), connect="finite")
+        for plot in (self.signal, self.residuals):
+            plot.canvas.show()  # the lower one carries the time axis, even without residuals
         names = [(f"Shot {number}", recorded)]
         if shot.result is None:
             self.remark.say("Evaluating…", "muted")

@@ -62,8 +62,7 @@ def ringing(t: Array, rng: Generator) -> Array:
 
 
 def ringing_and_tail(t: Array, rng: Generator) -> Array:
-    signal = ringing(t, rng)
-    signal += _between(rng, 20, 200) * np.exp(-t / _constant(rng))
+    signal: Array = ringing(t, rng) + _between(rng, 20, 200) * np.exp(-t / _constant(rng))
     return signal
 
 

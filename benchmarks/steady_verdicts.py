@@ -75,7 +75,7 @@ def turning_point(t: Array, rng: Generator) -> Array:
 
 
 def ramp(t: Array, rng: Generator) -> Array:
-    return one_decay(t, rng) + rng.choice([-1, 1]) * _between(rng, 1.01, 5) * t
+    return one_decay(t, rng) + int(rng.choice([-1, 1])) * _between(rng, 1.01, 5) * t
 
 
 def oscillation(t: Array, rng: Generator) -> Array:

@@ -51,9 +51,9 @@ def save(window: MainWindow, path: Path) -> None:
 
 
 def attached(window: MainWindow, run: Path) -> RunPage:
-    window.go_home()
+    earlier = window.run_page
     window.open_run(run)
-    until(lambda: window.run_page)
+    until(lambda: window.run_page is not earlier)
     assert window.run_page is not None
     return window.run_page
 
@@ -87,6 +87,7 @@ def manual_pictures(window: MainWindow) -> None:
         while read_status(run).engine_alive:
             send_request(run, "stop")
             time.sleep(2)
+    until(lambda: not page.session.snapshot.status.engine_alive)
     window.preferences.put("runs_folder", "runs")
     window.set_up()
     until(lambda: window.setup_page and window.setup_page.summary.start.isEnabled())

@@ -40,7 +40,7 @@ def start_campaign(
     try:
         return _start(folder, "run", *arguments, "--out", folder)
     except InputError as refusal:
-        if holds_run(folder):
+        if _holds_run(folder):
             raise
         for name in (*files, _LOG):  # a refused start leaves nothing behind
             (folder / name).unlink(missing_ok=True)
@@ -66,7 +66,7 @@ def command(*arguments: object) -> None:
         raise InputError(_last_word(ended.stderr))
 
 
-def holds_run(folder: Path) -> bool:
+def _holds_run(folder: Path) -> bool:
     try:
         locate(folder)
     except InputError:
@@ -92,7 +92,7 @@ def _start(folder: Path, *arguments: object) -> Path:
             if read_status(folder).engine_alive:
                 return folder
         time.sleep(_POLL_S)
-    if process.returncode != 2 and holds_run(folder):
+    if process.returncode != 2 and _holds_run(folder):
         return folder  # it has ended already, and the run says how
     said = (folder / _LOG).read_bytes()[earlier:]
     raise InputError(f"The engine did not start: {_last_word(said)}")

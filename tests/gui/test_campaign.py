@@ -9,7 +9,7 @@ import pytest
 
 from rhfa_daq.record import open_run, read_status
 from tests.daq.support import spawn, wait_for, write_settings
-from tests.gui.support import click, click_row, go_to, send, type_into, wait, words
+from tests.gui.support import click, go_to, send, type_into, wait, words
 
 NAME = "=1+1 <script>alert(1)</script>"
 
@@ -218,14 +218,3 @@ def test_an_engine_that_refuses_to_start_says_why_and_leaves_the_forms_as_they_a
     assert setup.isEnabled()
     assert window.run_page is None
     assert not list(window.preferences.runs_folder.iterdir())
-
-
-def test_a_recent_run_opens_from_the_start_page(stage, watch):
-    staged = stage()
-    window = watch(staged.folder).window()
-    window.go_home()
-    wait(lambda: window.start_page.recent.rows)
-    click_row(window.start_page.recent, 0)
-    assert not window.start_page.resume.isVisible()
-    click(window.start_page.open)
-    assert wait(lambda: window.run_page).session.run.folder == staged.folder

@@ -38,8 +38,11 @@ def test_the_header_says_what_it_is_doing_and_when_it_will_be_done(staged, watch
 
 def test_a_dead_engines_numbers_are_marked_as_stale(staged, watch):
     page = watch(staged.folder)
+    page.window().resize(1920, 1080)
+    large = wait(lambda: (size := page.header.state.font().pointSizeF()) > 25 and size)
     staged.die()
     wait(page.banner.isVisible)
+    assert page.header.state.font().pointSizeF() == large
     assert "⚠" in words(page.banner)
     assert "heater is off" in page.banner.advice.text()
     assert "STALE since 0h 03m 20s" in words(page.header)
@@ -155,3 +158,37 @@ def test_a_folder_without_a_run_is_explained(window, tmp_path):
     window.open_run(tmp_path)
     wait(lambda: "there is no run here" in words(window.notice))
     assert window.start_page.demo.isEnabled()
+
+
+def test_a_recent_run_opens_from_the_start_page(staged, watch, new_window):
+    watch(staged.folder).window().close()
+    window = new_window()
+    wait(lambda: window.start_page.recent.rows)
+    click_row(window.start_page.recent, 0)
+    assert not window.start_page.resume.isVisible()
+    click(window.start_page.open)
+    assert wait(lambda: window.run_page).session.run.folder == staged.folder
+
+
+def test_a_live_runs_alarms_and_its_stop_stay_in_sight_on_the_other_pages(staged, watch):
+    page = watch(staged.folder)
+    window = page.window()
+    window.go_home()
+    staged.say(state="tripped", cooling=True, reason="The water has stopped. Open the tap.")
+    wait(lambda: "The water has stopped" in words(window.reminder))
+    click(window.reminder.stop)
+    assert [request.action for request in staged.requests.take()] == ["stop"]
+    assert page.isVisible()
+    assert not window.reminder.isVisible()
+
+
+def test_the_shortcuts_pause_stop_and_choose_a_view(staged, watch):
+    page = watch(staged.folder)
+    window = page.window()
+    window.activateWindow()
+    wait(window.isActiveWindow)
+    QTest.keyClick(window, Qt.Key.Key_F8)
+    QTest.keyClick(window, Qt.Key.Key_Period, Qt.KeyboardModifier.ControlModifier)
+    QTest.keyClick(window, Qt.Key.Key_2, Qt.KeyboardModifier.ControlModifier)
+    assert sorted(request.action for request in staged.requests.take()) == ["pause", "stop"]
+    assert page.view.title == "Trends"

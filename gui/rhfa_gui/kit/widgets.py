@@ -120,6 +120,10 @@ class Label(QLabel):
         if wrap:
             self.setMinimumWidth(ems(6))  # or one long path would widen the window
 
+    def rescale(self, size: float) -> None:
+        """For a label that is shown already: at its next change of tone, Qt would undo a font."""
+        self.setStyleSheet(f"font-size: {QApplication.font().pointSizeF() * size:.1f}pt")
+
     def say(self, text: str, tone: Tone = "text") -> None:
         self.setText(text)
         set_tone(self, tone)
@@ -216,8 +220,8 @@ class Tile(Card):
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         size = min(max(self.width() / ems(7.2), 1.6), 3.6)
-        set_size(self._number, size, bold=True)
-        set_size(self._unit, size * 0.55)
+        self._number.rescale(size)
+        self._unit.rescale(size * 0.55)
         drop = self._number.fontMetrics().descent() - self._unit.fontMetrics().descent()
         self._unit.setContentsMargins(0, 0, 0, drop)  # onto the number's baseline
 

@@ -20,12 +20,12 @@ class Header(QFrame):
         super().__init__()
         self.setObjectName("header")
         self._session = session
-        self.state = Label()
-        self.activity = Line()
+        self.state = Label(size=2.2, bold=True)
+        self.activity = Line(size=1.4)
         self.sample = Line(session.run.campaign.sample.name, "muted")
         self.simulated = Label("SIMULATED", "accent", bold=True)
         self.stale = Label("", "alarm", bold=True)
-        self.time_left = Label()
+        self.time_left = Label(size=1.4, bold=True)
         self._ending = Label(tone="muted")
         self._progress = QProgressBar()
         self._progress.setRange(0, 1000)
@@ -55,9 +55,9 @@ class Header(QFrame):
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         scale = min(max(self.width() / ems(102), 1.0), 1.45)  # to be read from across the room
-        set_size(self.state, 2.2 * scale, bold=True)
-        set_size(self.activity, 1.4 * scale)
-        set_size(self.time_left, 1.4 * scale, bold=True)
+        self.state.rescale(2.2 * scale)
+        self.activity.rescale(1.4 * scale)
+        self.time_left.rescale(1.4 * scale)
 
     def refresh(self, snapshot: Snapshot) -> None:
         status = snapshot.status

@@ -13,6 +13,7 @@ from rhfa_gui.views.base import View
 from rhfa_gui.views.live.diagram import Diagram
 from rhfa_gui.views.live.gas import gas_phase
 from rhfa_gui.views.live.sequence import SequenceCard
+from rhfa_gui.views.live.steady import JUDGED_PHASES
 from rhfa_gui.watch.reader import Snapshot
 from rhfa_gui.watch.session import Session
 
@@ -54,7 +55,8 @@ class OverviewView(View):
         power = "Off" if heating is False else HEATER_WATT.text(reading("heater_power_w"))
         bore = f"Bore {_WHOLE_C.number(reading('bore_k'))} of {self._sample.limit_c:g} °C allowed"
         verdicts = [criterion["steady"] for criterion in view.get("criteria", [])]
-        steady = f"{sum(verdicts)} of {len(verdicts)} criteria steady" if verdicts else ""
+        judged = verdicts and view.get("phase") in JUDGED_PHASES
+        steady = f"{sum(verdicts)} of {len(verdicts)} criteria steady" if judged else ""
         gas = ": ".join(filter(None, [view.get("gas", {}).get("gas"), gas_phase(snapshot).lower()]))
         texts = (
             (CELSIUS.text(reading("inner_k")), target),

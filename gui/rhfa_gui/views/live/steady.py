@@ -20,6 +20,7 @@ from rhfa_gui.watch.session import Session
 
 Criterion = dict[str, Any]
 
+JUDGED_PHASES = ("settle", "flow", "measure")
 _TOLERANCES = ("temperature_k", "heat_flow_percent", "imbalance_percent", "flow_percent")
 # A guard is judged in watts, and recorded as its sensor's volts.
 _PLOTTED = {"lower_guard_w": "lower_imbalance_v", "upper_guard_w": "upper_imbalance_v"}
@@ -75,7 +76,7 @@ class SteadyView(View):
         self._reason.setText(f"It {holdup['reason']}." if holdup and snapshot.live else "")
         self.table.set_rows([_row(c, c is holdup, snapshot.live) for c in self._criteria])
         self.table.fit_height()
-        if not self._criteria:
+        if not self._criteria or view.get("phase") in ("gas", "temper", "manual"):
             self.verdict.say("No level is being judged now", "muted")
         elif not snapshot.live:
             self.verdict.say("The criteria as they last stood", "muted")
@@ -138,7 +139,8 @@ def _holdup(snapshot: Snapshot) -> Criterion | None:
     def wait_s(criterion: Criterion) -> float:
         return float(criterion["time_left_s"]) if known(criterion.get("time_left_s")) else 0.0
 
-    criteria = [] if snapshot.view.get("phase") == "heat" else snapshot.view.get("criteria", [])
+    judged = snapshot.view.get("phase") in JUDGED_PHASES
+    criteria = snapshot.view.get("criteria", []) if judged else []
     return max((c for c in criteria if not c["steady"]), key=wait_s, default=None)
 
 

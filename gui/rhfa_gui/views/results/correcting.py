@@ -9,7 +9,7 @@ from rhfa_analysis import InputError
 from rhfa_daq.settings import Campaign
 from rhfa_gui.kit.background import Worker
 from rhfa_gui.kit.numbers import parse_number, sentence
-from rhfa_gui.kit.table import Table
+from rhfa_gui.kit.table import Row, Table
 from rhfa_gui.kit.widgets import STRETCH, Button, Entry, Label, column, row, scrolled
 from rhfa_gui.watch.session import Session
 
@@ -45,7 +45,7 @@ class _Correcting(QWidget):
 class Points(_Correcting):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        headings = ["No.", "Gas", "°C", "l/h", "Mean λ ± u, W/(m K)", "Remarks"]
+        headings = ["No.", "Gas", "°C", "l/h", "λ ± u, W/(m K)", "Remarks"]
         self.table = Table(headings, numeric=(0, 2, 3, 4))
         self.table.setSelectionMode(Table.SelectionMode.ExtendedSelection)
         self.reason = Entry("Reason", width=None)
@@ -53,11 +53,18 @@ class Points(_Correcting):
         self.exclude = Button("Exclude", self._exclude)
         self.include = Button("Include", lambda: self._set_excluded(""))
         actions = row((self.reason, 1), self.exclude, self.include, gap=6)
-        self.setLayout(column((self.table, 1), actions, self.error, gap=6))
+        self.remark = Label(tone="muted", wrap=True)
+        self.setLayout(column((self.table, 1), self.remark, actions, self.error, gap=6))
         self.table.picked.connect(self._offer)
         self._offer()
 
+    def list_points(self, rows: list[Row]) -> None:
+        self.table.set_rows(rows)
+        self._offer()
+
     def _offer(self) -> None:
+        remarks = (self.table.rows[index].cells[-1] for index in self.table.chosen)
+        self.remark.setText(next(remarks, "") or "Each λ is a mean between the radii.")
         for button in (self.exclude, self.include):
             button.setEnabled(bool(self.table.chosen))
 
@@ -98,7 +105,7 @@ class Radii(_Correcting):
             grid.addWidget(Label(f"mm, set up as {planned[place]:g}", "muted"), place, 2)
             entry.returnPressed.connect(self._apply)
         self.apply = Button("Apply", self._apply)
-        self.undo = Button("Back to the set-up", lambda: self._set(None, None))
+        self.undo = Button("Undo the corrections", lambda: self._set(None, None))
         about = "The radii as measured afterwards. The recorded data stay as they are."
         actions = row(self.apply, self.undo, STRETCH, gap=6)
         form = scrolled(column(Label(about, "muted", wrap=True), grid, STRETCH))

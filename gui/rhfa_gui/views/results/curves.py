@@ -52,7 +52,7 @@ class CurvesView(EvaluatedView[digest.Curves]):
         self.shown = shown
         self._draw(shown.series)
         self.values.set_rows(shown.values)
-        self.points.table.set_rows(shown.points)
+        self.points.list_points(shown.points)
         self.radii.suggest(shown.radii_mm, shown.u_radius_mm)
         if failed := shown.failed_checks:
             plural = "s need" if failed > 1 else " needs"

@@ -5,6 +5,7 @@ python dev.py gui     open the window
 python dev.py test    run the tests; further arguments go to pytest
 python dev.py lint    ruff, strict mypy and import-linter
 python dev.py bench   run the benchmarks; further arguments name some of them
+python dev.py libraries   install only the system libraries that Qt needs
 """
 
 import hashlib
@@ -95,6 +96,10 @@ def test(arguments: list[str]) -> None:
     run(PYTHON, "-m", "pytest", "-q", "-n", "auto", "--dist", "worksteal", *arguments)
 
 
+def libraries(arguments: list[str]) -> None:
+    install_qt_libraries(desktop=False)
+
+
 def lint(arguments: list[str]) -> None:
     install("dev", "clients")
     run(PYTHON, "-m", "ruff", "check", ".")
@@ -112,7 +117,7 @@ def bench(arguments: list[str]) -> None:
 if __name__ == "__main__":
     # Modules are compiled when first used, not all at installation; the tests start many processes.
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-    tasks = {task.__name__: task for task in (demo, gui, test, lint, bench)}
+    tasks = {task.__name__: task for task in (demo, gui, test, lint, bench, libraries)}
     if sys.version_info < (3, 11):  # noqa: UP036 - this file is what an older Python meets first
         sys.exit("rhfa-daq needs Python 3.11 or later.")
     if len(sys.argv) < 2 or sys.argv[1] not in tasks:

@@ -12,7 +12,7 @@ from rhfa_daq.results.measurement import GUARDS
 from rhfa_daq.settings.section import M3_S_PER_L_H
 
 # A change of flow moves the wall's temperature. The powder follows over hours, and meanwhile takes
-# about half a percent of the heat flow; no more than that is to be expected of a sound rig.
+# or gives about half a percent of the heat flow: up to twice that lies between two flows.
 _FLOW_EFFECT = 0.01
 _FLOW_MISMATCH = 0.005
 _WEAK_RISE_K = 0.75

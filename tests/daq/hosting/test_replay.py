@@ -6,6 +6,7 @@ import pytest
 
 from rhfa_daq.hosting import replay_run
 from rhfa_drivers.instruments.relays import WaveshareRelay
+from tests.daq.record_regression import RECORDED
 from tests.daq.support import QUICK, spawn, write_settings
 
 
@@ -62,3 +63,9 @@ def test_a_changed_command_in_a_driver_is_named(recorded, monkeypatch):
     monkeypatch.setattr(WaveshareRelay, "pulse", lambda self, out, s: pulse(self, out, s + 1))
     divergence = replay_run(recorded).divergence
     assert "the write" in divergence and "on valves" in divergence
+
+
+def test_the_kept_run_still_replays():
+    """If this fails on purpose, record it anew: see record_regression.py."""
+    outcome = replay_run(RECORDED)
+    assert outcome.divergence is None and outcome.scans > 40

@@ -2,7 +2,7 @@
 
 The baseline sets the heater at once to the exact power that ends at each level, and waits until
 four successive 30-minute means of the heat flow lie within 0.2 %. It has the same twin and seed,
-and is given the same time for gas changes, flows and repeats as the engine took.
+and is given the same time for each gas change, change of flow and repeat as the engine took.
 """
 
 import argparse
@@ -73,7 +73,9 @@ def baseline_s(run: Rehearsal) -> float:
         means: list[float] = []
         while len(means) < _BLOCKS or np.ptp(means) > _AGREEMENT * fmean(means):
             means = [*means[1 - _BLOCKS :], fmean(_hold(twin, step, _BLOCK_S))]
-        _hold(twin, step, seconds[index, "measure"] + seconds[index, "flow"])
+        # It is at its first flow already, and so has one change of flow less than the engine.
+        changes_s = seconds[index, "flow"] * (1 - 1 / len(run.campaign.sequence.flows_l_h))
+        _hold(twin, step, seconds[index, "measure"] + changes_s)
     return twin.time_s
 
 

@@ -17,6 +17,7 @@ from rhfa_daq.settings.section import PA_PER_MBAR
 # Assumed, as nothing in the settings tells the size of the pump or of the supply lines.
 _PUMP_L_S, _FILL_L_S = 0.15, 0.05
 _ADJUST_S = 120.0
+_WATER_SETTLES_S = 420.0  # throttles, guards and outlet after a change of flow
 _WINDOWS_TO_JUDGE = 1.3
 _BLOCKS_TO_JUDGE = 4.0
 
@@ -89,5 +90,7 @@ def _settle_s(campaign: Campaign, settling_s: float) -> float:
 
 
 def _measure_s(campaign: Campaign) -> float:
+    """With several flows, the rig settles at their mean, so that the first is a change too."""
     sequence, flows = campaign.sequence, len(campaign.sequence.flows_l_h)
-    return flows * sequence.repeats * sequence.point_s + (flows - 1) * campaign.steady.flow_settle_s
+    change_s = max(campaign.steady.flow_settle_s, _WATER_SETTLES_S) if flows > 1 else 0.0
+    return flows * (change_s + sequence.repeats * sequence.point_s)

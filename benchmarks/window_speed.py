@@ -36,7 +36,7 @@ from rhfa_gui.window import MainWindow
 _SCAN_S = 10.0
 _DAY = 8640
 _SPIKE_C = 1400.0
-_REPEATS = 9
+_REPEATS = 21
 _UPDATES_A_DAY = 48
 
 

@@ -10,6 +10,7 @@ from PyQt6.QtWidgets import QApplication
 
 from rhfa_daq.record import Event
 from rhfa_daq.record.run import Scans
+from rhfa_gui.charts.phases import shade
 from rhfa_gui.watch.envelope import Envelope
 from rhfa_gui.watch.reader import Reader
 from tests.gui.support import SCAN_S, click, go_to, wait
@@ -106,16 +107,14 @@ def test_the_wheel_zooms_all_plots_together_and_phases_are_shaded(stage, watch):
     page = watch(staged.folder)
     trends = go_to(page, "Trends")
     strips = trends.chart.strips
-    assert strips[0].shading.stretches == [
-        *(
-            (0, 1000, "gas"),
-            (1000, 4000, "heat"),
-            (7000, 9000, "measure"),
-            (9000, 10_000, "cooling"),
-        )
-    ]
-
     QApplication.processEvents()
+    canvas, box = strips[0].plot.canvas, strips[0].box
+    picture, top = canvas.grab().toImage(), box.sceneBoundingRect().top() + 3
+    for time_s, phase in (*phases, (9000, "cooling")):
+        place = canvas.mapFromScene(box.mapViewToScene(QPointF(time_s + 250, 0)).x(), top)
+        assert picture.pixelColor(place).name() == shade(phase), phase
+    assert len({shade(phase) for phase in ("gas", "heat", "settle", "measure", "cooling")}) == 5
+
     viewport = strips[1].plot.canvas.viewport()
     middle = QPointF(viewport.rect().center())
     turn = (QPoint(), QPoint(0, 480), Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier)

@@ -75,10 +75,10 @@ class Chart(QWidget):
         finest = self._history.between(start_s, end_s, _DRAWN_BINS)
         self._drawn = finest.only(channels).thinned(_DRAWN_BINS)
         self._phases.catch_up(snapshot.events, snapshot.status.time_s)
-        stretches = list(self._phases.stretches(start_s, end_s))
+        phases = self._phases.picture(start_s, end_s)
         for strip in self.strips:
             strip.draw(self._drawn, start_s, end_s)
-            strip.shading.set_stretches(stretches)
+            strip.shading.set_picture(phases)
         self._read_out()
 
     def point_at(self, time_s: float | None) -> None:

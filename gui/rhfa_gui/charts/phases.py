@@ -1,11 +1,12 @@
 """Shades a time plot by what the rig was doing."""
 
 import bisect
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
+import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import QRectF
-from PyQt6.QtGui import QColor, QPainter
+from PyQt6.QtGui import QColor, QImage, QPainter
 
 from rhfa_daq.record import Event
 from rhfa_gui.kit.theme import theme
@@ -28,6 +29,7 @@ _TURNS = {
     **dict.fromkeys(("stop", "trip", "finish"), "cooling"),
     "pause": "manual",
 }
+_COLUMNS = 2048
 
 
 def shade(phase: str, strength: float = 0.1) -> str:
@@ -58,30 +60,25 @@ class Phases:
         index = bisect.bisect_right(self.starts_s, time_s) - 1
         return self.names[index] if index >= 0 and time_s <= self.end_s else ""
 
-    def stretches(self, start_s: float, end_s: float) -> Iterator[tuple[float, float, str]]:
-        """The shaded ones, with neighbours of one shade joined."""
-        index = max(bisect.bisect_right(self.starts_s, start_s) - 1, 0)
-        stop = bisect.bisect_right(self.starts_s, end_s)
-        while index < stop:
-            began_s, name = self.starts_s[index], self.names[index]
-            while index < stop and _SHADES.get(self.names[index]) == _SHADES.get(name):
-                index += 1
-            ended_s = self.starts_s[index] if index < len(self.starts_s) else self.end_s
-            if name in _SHADES:
-                yield max(began_s, start_s), min(ended_s, end_s), name
+    def picture(self, start_s: float, end_s: float) -> QImage:
+        """The shades from left to right. Hundreds of rectangles would cost more as a run grows."""
+        shades = {name: QColor(shade(name)).rgb() for name in {"", *self.names}}
+        in_turn = np.array([shades[name] for name in ("", *self.names, "")], np.uint32)
+        times_s = start_s + (np.arange(_COLUMNS) + 0.5) * (end_s - start_s) / _COLUMNS
+        pixels = in_turn[np.searchsorted([*self.starts_s, self.end_s], times_s, "right")]
+        return QImage(pixels.tobytes(), _COLUMNS, 1, QImage.Format.Format_RGB32).copy()
 
 
 class Shading(pg.GraphicsObject):  # type: ignore[misc]
-    """One item for all stretches: a month has hundreds, and items are dear."""
+    """Stretches a picture of the phases over the whole plot."""
 
     def __init__(self) -> None:
         super().__init__()
         self.setZValue(-1000)
-        self.stretches: list[tuple[float, float, str]] = []
-        self._colours = {name: QColor(shade(name)) for name in _SHADES}
+        self._picture = QImage()
 
-    def set_stretches(self, stretches: list[tuple[float, float, str]]) -> None:
-        self.stretches = stretches
+    def set_picture(self, picture: QImage) -> None:
+        self._picture = picture
         self.update()
 
     def boundingRect(self) -> QRectF:
@@ -92,7 +89,4 @@ class Shading(pg.GraphicsObject):  # type: ignore[misc]
         super().viewTransformChanged()
 
     def paint(self, painter: QPainter, *_: object) -> None:
-        view = self.boundingRect()
-        for start_s, end_s, name in self.stretches:
-            stretch = QRectF(start_s, view.top(), end_s - start_s, view.height())
-            painter.fillRect(stretch, self._colours[name])
+        painter.drawImage(self.boundingRect(), self._picture)

@@ -9,7 +9,7 @@ import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QColor
+from PyQt6.QtGui import QColor, QGuiApplication
 from PyQt6.QtWidgets import QLabel, QWidget
 
 from rhfa_gui.kit.theme import theme
@@ -22,9 +22,10 @@ def translucent(colour: str, opacity: float) -> QColor:
     return faded
 
 
-def pen(colour: str, width: float = 2, *, dashed: bool = False) -> Any:
+def pen(colour: str | QColor, width: float = 2, *, dashed: bool = False) -> Any:
     style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
-    return pg.mkPen(colour, width=width, style=style)
+    screen = QGuiApplication.primaryScreen()  # a plot's pens count in the screen's own pixels
+    return pg.mkPen(colour, width=width * (screen.devicePixelRatio() if screen else 1), style=style)
 
 
 class Legend(QLabel):
@@ -94,7 +95,7 @@ class Plot(QWidget):
     def spans(self, start: ArrayLike, end: ArrayLike, y: ArrayLike, colour: str) -> None:
         """Horizontal strokes, such as a mean over the temperatures that it spans."""
         x = np.column_stack([start, end]).ravel()
-        stroke = pg.mkPen(translucent(colour, 0.6), width=1)
+        stroke = pen(translucent(colour, 0.6), 1)
         self._add(pg.PlotDataItem(x, np.repeat(y, 2), connect="pairs", pen=stroke))
 
     def level(self, y: float) -> None:

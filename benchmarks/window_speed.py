@@ -143,9 +143,8 @@ def _attaching(window: MainWindow, folder: Path, model: Path) -> None:
     runs = [LongRun(folder / f"{laps}-laps", model).grow(laps * length) for laps in (1, 10)]
     pairs = {"journal": [run.folder for run in runs], "run.h5": [run.finished() for run in runs]}
     for source, pair in pairs.items():
-        short, long = (
-            1e3 * np.median([_attach(window, run)[1:] for _ in range(5)], axis=0) for run in pair
-        )
+        turns = [[_attach(window, run)[1:] for run in pair] for _ in range(7)]
+        short, long = 1e3 * np.median(turns, axis=0)
         print(f"Attaching to the {source} of {length} scans: {short[0]:.0f} ms;", end=" ")
         print(f"of ten times as many: {long[0]:.0f} ms; ratio {long[0] / short[0]:.2f} (at most 2)")
         print(f"  the whole history follows within {short[1]:.0f} ms and {long[1]:.0f} ms")

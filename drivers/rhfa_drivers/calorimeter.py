@@ -54,7 +54,7 @@ class Circuit:
         self._error += (error - self._error) / 2
         if abs(self._error) < _DEAD_BAND:
             return
-        step = min(max(2 * self._error, -_LARGEST_MOVE), _LARGEST_MOVE)
+        step = min(max(error, -_LARGEST_MOVE), _LARGEST_MOVE)
         wanted = min(max(opening * math.exp(step), self._min_opening), 1.0)
         self._error = 0.0
         if abs(wanted - opening) > 1e-4:

@@ -83,7 +83,7 @@ class Bench:
     def wait(self, seconds: float, idle: bool = False) -> None:
         """Returns early when a request comes; a Stop raises."""
         self.requests += self._inbox.wait(seconds, idle)
-        if self.requests and self.interruptible and any(r.action == "stop" for r in self.requests):
+        if self.requests and self.interruptible and any(map(_is_stop, self.requests)):
             raise StopRequested
 
     def wait_until(self, time_s: float, meanwhile: Chore | None = None) -> float:
@@ -108,7 +108,7 @@ class Bench:
         except InstrumentError as error:
             self.fail(key, error)
             return None
-        if self.silent.pop(key, None):
+        if self.silent and self.silent.pop(key, None):
             self.clear(key, f"{key} answers again.")
         return result
 
@@ -135,3 +135,7 @@ class Bench:
                     again.append(key)
                 self._configurations[key] = count
         return again
+
+
+def _is_stop(request: Request) -> bool:
+    return request.action == "stop"

@@ -99,8 +99,10 @@ class VirtualTimeInbox:
         self._last_due = -math.inf
 
     def wait(self, seconds: float, idle: bool) -> list[Request]:
+        if not seconds:
+            return self._look()
         speed = self._speed or (_IDLE_SPEED if idle else None)
-        if speed is None or not seconds:
+        if speed is None:
             requests = self._look()
             passed_s = 0.0 if requests else seconds
         else:

@@ -63,7 +63,8 @@ class _Copy:
         self._journal = journal
         self._header = journal.document("header")
         self._codec = ScanCodec(self._header["channels"])
-        self._filters = {"compression": "gzip", "shuffle": True} if compress else {}
+        # The fastest level of gzip, which every HDF5 reader has.
+        self._filters = {"compression": 1, "shuffle": True} if compress else {}
 
     def lay_out(self) -> None:
         file, header = self._file, self._header

@@ -35,7 +35,7 @@ def steered(curve, target, scans):
 @pytest.mark.parametrize("exponent", [0.4, 1.0, 1.8])
 def test_the_flow_reaches_its_target_and_the_motor_then_rests(exponent):
     early, late = (steered(lambda x: 10 * x**exponent, 6.0, scans) for scans in (40, 80))
-    assert 10 * early.opening**exponent == pytest.approx(6.0, rel=0.005)
+    assert 10 * early.opening**exponent == pytest.approx(6.0, rel=0.003)
     assert early.moves == late.moves
 
 

@@ -5,7 +5,7 @@ An entry is a kind byte, a port byte, a little-endian 32-bit length and that man
 
 import struct
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from enum import IntEnum
 
 from rhfa_drivers.clock import Clock
@@ -28,6 +28,10 @@ class Kind(IntEnum):
     CHECKSUM = 9  # CRC-32 of the tape since the last one
 
 
+# Looking up a member of an enumeration takes longer than recording the entry.
+_WRITE, _READ, _DRAIN, _CLOCK = map(int, (Kind.WRITE, Kind.READ, Kind.DRAIN, Kind.CLOCK))
+
+
 class Divergence(BaseException):
     """The replay has left the recording. No handler of the replayed code may swallow this."""
 
@@ -41,7 +45,7 @@ class TapeWriter:
         self._tape = bytearray()
         self._checked = 0
 
-    def add(self, kind: Kind, port: int = 0, payload: bytes = b"") -> None:
+    def add(self, kind: int, port: int = 0, payload: bytes = b"") -> None:
         self._tape += _HEADER.pack(kind, port, len(payload)) + payload
 
     def seal(self) -> None:
@@ -59,21 +63,15 @@ class TapeWriter:
 
 
 class RecordingPort:
+    """Spelt out call by call: this is the hottest path of a simulated run."""
+
     def __init__(self, port: Port, number: int, tape: TapeWriter) -> None:
         self._port, self._number, self._add = port, number, tape.add
 
-    def _lost(self, error: LinkLost) -> None:
+    def _lost(self, error: LinkLost, unfinished: int | None = None) -> None:
+        if unfinished:
+            self._add(unfinished, self._number)
         self._add(Kind.LOST, self._number, str(error).encode(errors="replace"))
-
-    def _read(self, kind: Kind, read: Callable[..., bytes], *arguments: object) -> bytes:
-        try:
-            data = read(*arguments)
-        except LinkLost as error:
-            self._add(kind, self._number)
-            self._lost(error)
-            raise
-        self._add(kind, self._number, data)
-        return data
 
     def open(self) -> None:
         self._add(Kind.OPEN, self._number)
@@ -88,7 +86,7 @@ class RecordingPort:
         self._port.close()
 
     def write(self, data: bytes) -> None:
-        self._add(Kind.WRITE, self._number, data)
+        self._add(_WRITE, self._number, data)
         try:
             self._port.write(data)
         except LinkLost as error:
@@ -96,13 +94,31 @@ class RecordingPort:
             raise
 
     def read_until(self, terminator: bytes, timeout_s: float) -> bytes:
-        return self._read(Kind.READ, self._port.read_until, terminator, timeout_s)
+        try:
+            data = self._port.read_until(terminator, timeout_s)
+        except LinkLost as error:
+            self._lost(error, _READ)
+            raise
+        self._add(_READ, self._number, data)
+        return data
 
     def read_count(self, count: int, timeout_s: float) -> bytes:
-        return self._read(Kind.READ, self._port.read_count, count, timeout_s)
+        try:
+            data = self._port.read_count(count, timeout_s)
+        except LinkLost as error:
+            self._lost(error, _READ)
+            raise
+        self._add(_READ, self._number, data)
+        return data
 
     def drain(self) -> bytes:
-        return self._read(Kind.DRAIN, self._port.drain)
+        try:
+            data = self._port.drain()
+        except LinkLost as error:
+            self._lost(error, _DRAIN)
+            raise
+        self._add(_DRAIN, self._number, data)
+        return data
 
 
 class RecordingClock:
@@ -111,7 +127,7 @@ class RecordingClock:
 
     def now(self) -> float:
         now = self._clock.now()
-        self._add(Kind.CLOCK, 0, _SECONDS.pack(now))
+        self._add(_CLOCK, 0, _SECONDS.pack(now))
         return now
 
     def sleep(self, seconds: float) -> None:

@@ -7,6 +7,7 @@ import sqlite3
 import subprocess
 import sys
 import time
+from types import SimpleNamespace
 
 import h5py
 import numpy as np
@@ -185,7 +186,7 @@ def test_a_disk_that_is_nearly_full_trips_the_rig(rhfa, files, tmp_path, monkeyp
         hot = (run / "journal.sqlite").exists() and heating(read_status(run))
         return usage._replace(free=100e6 if hot else 1e9)
 
-    monkeypatch.setattr(shutil, "disk_usage", filling)
+    monkeypatch.setattr("rhfa_daq.hosting.inbox.shutil", SimpleNamespace(disk_usage=filling))
     outcome = rhfa("run", *files, "--out", run, "--simulate", "--speed", 400, "--json")
     assert (outcome.status, outcome.json["state"]) == (1, "tripped")
     assert "100 MB" in outcome.json["reason"] and last_power_w(run) < 0.01

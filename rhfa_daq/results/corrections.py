@@ -6,16 +6,15 @@ from typing import Any
 
 import tomlkit
 from pydantic import Field
-from tomlkit.exceptions import TOMLKitError
 
 from rhfa_analysis import InputError
-from rhfa_analysis.tables import read_text
 from rhfa_daq.record import Run
 from rhfa_daq.settings.calibrations import Calibrations
 from rhfa_daq.settings.campaign import Campaign, Sample
-from rhfa_daq.settings.files import SettingsError, validate
+from rhfa_daq.settings.files import SettingsError, parse_table, validate
 from rhfa_daq.settings.rig import Rig
 from rhfa_daq.settings.section import Section
+from rhfa_daq.settings.text import read_toml_text
 
 CORRECTIONS = "corrections.toml"
 
@@ -125,16 +124,16 @@ def load_corrections(source: Run | Path | str) -> Corrections:
     path = corrections_path(source) if isinstance(source, Run) else Path(source)
     if isinstance(source, Run) and not path.exists():
         return Corrections()
-    return validate(Corrections, _document(path).unwrap(), str(path))
+    return validate(Corrections, parse_table(read_toml_text(path), str(path)), str(path))
 
 
 def save_corrections(run: Run, corrections: Corrections) -> Path:
     """Checks them against the run, and writes its `corrections.toml`. Comments in it are kept."""
     path = corrections_path(run)
     Setup(run, corrections, str(path))
-    document = _document(path) if path.exists() else tomlkit.document()
+    text = read_toml_text(path) if path.exists() else ""
+    present, document = parse_table(text, str(path)), tomlkit.parse(text)
     wanted: dict[str, Any] = corrections.model_dump(exclude_defaults=True)
-    present = document.unwrap()
     for key in Corrections.model_fields:
         if key not in wanted:
             document.pop(key, None)
@@ -144,14 +143,6 @@ def save_corrections(run: Run, corrections: Corrections) -> Path:
     draft.write_text(document.as_string(), encoding="utf-8")
     draft.replace(path)
     return path
-
-
-def _document(path: Path) -> tomlkit.TOMLDocument:
-    try:
-        return tomlkit.parse(read_text(path))
-    except (TOMLKitError, RecursionError) as error:
-        cure = f"this is not valid TOML: {error}. Write `key = value`, with decimal points"
-        raise SettingsError(str(path), "", cure) from None
 
 
 def _listed(numbers: list[float] | list[int]) -> str:

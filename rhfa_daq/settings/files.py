@@ -1,6 +1,7 @@
 """Reads the settings files, and words what is wrong with them."""
 
 import difflib
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -13,6 +14,7 @@ from rhfa_daq.settings.campaign import Campaign
 from rhfa_daq.settings.flash import FlashCampaign, FlashRig
 from rhfa_daq.settings.rig import Rig
 from rhfa_daq.settings.section import Conflict
+from rhfa_daq.settings.text import read_toml_text
 
 AnyRig: TypeAlias = Rig | FlashRig
 AnyCampaign: TypeAlias = Campaign | FlashCampaign
@@ -31,6 +33,12 @@ _TYPE_CURES = {
     "model_type": "make it a table of keys",
     "dict_type": "make it a table of keys",
     "too_short": "give it more entries",
+}
+# What a word processor or a web page puts in, and the eye does not tell from the plain sign.
+_SYNTAX_CURES = {
+    "[\xa0\u2009\u202f\u200b\u3000]": "A special space stands there; type a plain one",
+    "[“”„‘’]": 'A curly quote stands there; type a straight "',
+    "[−–]": "A dash stands there; type a plain -",
 }
 
 
@@ -52,13 +60,13 @@ class SettingsText(NamedTuple):
 
 
 def read_settings_text(path: Path | str) -> str:
-    from rhfa_analysis.tables import read_text
-
+    if Path(path).is_dir():
+        raise InputError(f"{path} is a folder. Name the settings file in it.")
     if not Path(path).is_file():
         raise InputError(
             f"{path}: there is no such file. `rhfa init DIR` writes one to begin with."
         )
-    return read_text(Path(path))
+    return read_toml_text(Path(path))
 
 
 def load_rig(path: Path | str) -> AnyRig:
@@ -90,17 +98,29 @@ def parse_campaign(text: str, source: str) -> AnyCampaign:
 def _parse(
     text: str, source: str, kinds: Mapping[str, type[_Settings]], what: str, other_table: str
 ) -> _Settings:
-    try:
-        table = tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        cure = "Write `key = value`, with text in quotes and numbers with a decimal point"
-        raise SettingsError(source, "", f"this is not valid TOML: {error}. {cure}") from None
+    table = parse_table(text, source)
+    if not table:
+        raise SettingsError(source, "", "it has no settings. `rhfa init DIR` writes them all")
     if other_table in table:
-        raise SettingsError(source, "", f"this is not a {what} file. Were the two files swapped")
+        cure = f"this is not a {what} file. Check that the two files are not swapped"
+        raise SettingsError(source, "", cure)
     kind = table.get("kind", "radial")
     if not isinstance(kind, str) or kind not in kinds:
         raise SettingsError(source, "kind", f"write {' or '.join(map(repr, kinds))}")
     return validate(kinds[kind], table, source)
+
+
+def parse_table(text: str, source: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        place = re.search(r"at line (\d+), column (\d+)", str(error))
+        rest = text.split("\n")[int(place[1]) - 1][int(place[2]) - 1 :] if place else ""
+        cure = next(
+            (cure for signs, cure in _SYNTAX_CURES.items() if re.match(signs, rest)),
+            "Write `key = value`, with text in quotes and numbers with a decimal point",
+        )
+        raise SettingsError(source, "", f"this is not valid TOML: {error}. {cure}") from None
 
 
 def validate(model: type[_Settings], table: Mapping[str, Any], source: str) -> _Settings:

@@ -1,6 +1,6 @@
 """The one reader of users' tables: text in any encoding, workbooks and loggers' exports.
 
-numpy and the workbook library load on first use, so `read_text` costs a settings file nothing.
+numpy and the workbook library load on first use, so decoding a settings file stays quick.
 """
 
 from rhfa_analysis.tables.cells import DecimalMark, parse_number

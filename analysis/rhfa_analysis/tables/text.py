@@ -41,10 +41,11 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(data: bytes, path: Path) -> tuple[str, str | None]:
-    """The text, and the code page if one had to be guessed."""
+    """The text, and the encoding if it had to be guessed or does not fit every byte."""
     guess = None
     if wide := _wide_encoding(data):
         text = data.decode(wide, errors="replace").removesuffix("\ufffd")
+        guess = wide if "\ufffd" in text else None
     else:
         data = data.removeprefix(codecs.BOM_UTF8)
         try:

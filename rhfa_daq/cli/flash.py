@@ -10,6 +10,7 @@ import typer
 
 from rhfa_analysis import InputError
 from rhfa_daq.cli.console import JsonFlag, print_json, print_table, warn
+from rhfa_daq.cli.paths import is_run
 from rhfa_daq.record.folder import JOURNAL, RECORD
 
 if TYPE_CHECKING:
@@ -110,7 +111,7 @@ def flash(
         sheet=sheet,
         decimal=cast("DecimalMark | None", decimal),
     )
-    if len(files) == 1 and _is_run(files[0]):
+    if len(files) == 1 and is_run(files[0]) and not _is_folder_of_shots(files[0]):
         results = _of_run(files[0], given, capacity)
     else:
         results = FlashResults(evaluate_files(files, given, read), capacity)
@@ -122,8 +123,8 @@ def flash(
         _print_results(results)
 
 
-def _is_run(path: Path) -> bool:
-    return path.suffix.lower() == ".h5" or any((path / name).exists() for name in (RECORD, JOURNAL))
+def _is_folder_of_shots(path: Path) -> bool:
+    return path.is_dir() and not any((path / name).exists() for name in (RECORD, JOURNAL))
 
 
 def _of_run(path: Path, given: "Given", capacity: "Capacity | None") -> "FlashResults":

@@ -1,6 +1,7 @@
 """`rhfa fit`, `rhfa report` and `rhfa export`."""
 
 import math
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,6 +9,7 @@ import typer
 
 from rhfa_analysis import InputError
 from rhfa_daq.cli.console import JsonFlag, print_json, warn
+from rhfa_daq.cli.paths import is_run
 
 commands = typer.Typer()
 
@@ -61,11 +63,11 @@ def fit(
     from rhfa_daq.cli.fit_output import print_fits, summarise
     from rhfa_daq.results import evaluate, fit_table
 
-    law, at_c = _numbers(powers, "--powers"), _temperatures_c(at)
+    law, at_c = _powers(powers), _temperatures_c(at)
     for_tables = _table_options(context.params)
     if not source.exists():
         raise InputError(f"{source}: there is no such run or table. Check the path.")
-    if source.is_dir() or source.suffix.lower() in (".h5", ".hdf5"):
+    if is_run(source):
         if for_tables:
             raise InputError(
                 f"{_flag(next(iter(for_tables)))} is for tables. Correct a run with --corrections."
@@ -104,7 +106,7 @@ def report(
     """Write a run's report as one HTML file, and its figures as SVG."""
     from rhfa_daq.report import write_report
 
-    path = write_report(run, out, corrections, _numbers(powers, "--powers"))
+    path = write_report(run, out, corrections, _powers(powers))
     if as_json:
         print_json({"report": str(path)})
     else:
@@ -122,7 +124,7 @@ def export(
     """Write a run's scans, points and curves as CSV tables."""
     from rhfa_daq.results import export_run
 
-    paths = [str(path) for path in export_run(run, out, corrections, _numbers(powers, "--powers"))]
+    paths = [str(path) for path in export_run(run, out, corrections, _powers(powers))]
     if as_json:
         print_json({"files": paths})
     else:
@@ -140,6 +142,13 @@ def _numbers(text: str, option: str) -> list[float]:
             "commas between them."
         )
     return numbers
+
+
+def _powers(text: str) -> list[float]:
+    powers = _numbers(text, "--powers")
+    if re.search(r"(?<![\d.])0,5(?![\d.])", text):
+        warn("--powers: 0,5 was read as the two powers 0 and 5. For a square root write 0.5.")
+    return powers
 
 
 def _temperatures_c(text: str) -> list[float]:

@@ -11,13 +11,12 @@ import typer
 
 from rhfa_analysis import InputError
 from rhfa_daq.cli.console import JsonFlag, print_json, warn
+from rhfa_daq.cli.paths import is_run, require_new_picture
 
 if TYPE_CHECKING:
     from rhfa_analysis.steady import JudgedLog
 
 commands = typer.Typer()
-
-_PICTURES = (".png", ".svg", ".pdf")
 
 
 class Rule(StrEnum):
@@ -37,7 +36,7 @@ def steady(
     rule: Annotated[
         Rule, typer.Option(help="A bound on the drift, or the classic four block means.")
     ] = Rule.BOUND,
-    plot: Annotated[Path | None, typer.Option(help="Save a picture: .png, .svg or .pdf.")] = None,
+    plot: Annotated[Path | None, typer.Option(help="Draw into this new PNG, SVG or PDF.")] = None,
     time_column: Annotated[str | None, typer.Option(help="Its heading or number.")] = None,
     time_unit: Annotated[str | None, typer.Option(help="s, ms, min, h, d, hh:mm or mm:ss.")] = None,
     date_order: Annotated[str | None, typer.Option(help="dmy, mdy or ymd.")] = None,
@@ -51,9 +50,13 @@ def steady(
     from rhfa_analysis.steady import BlockRule, SteadyDetector, judge_log
     from rhfa_analysis.tables import read_table
 
-    _check_options(
-        plot, {"--tolerance": tolerance, "--window-s": window_s, "--slowest-s": slowest_s}
-    )
+    _require_positive({"--tolerance": tolerance, "--window-s": window_s, "--slowest-s": slowest_s})
+    require_new_picture(plot)
+    if is_run(log):
+        raise InputError(
+            f"{log} is a folder or an HDF5 file. Name a table; `rhfa export` writes a run's "
+            "as scans.csv."
+        )
     table = read_table(log, sheet=sheet, decimal=decimal, containing=[column])
     channel = table.column(column)
     clock = table.column(time_column) if time_column else table.time_column(beside=channel)
@@ -84,12 +87,10 @@ def steady(
         print(_in_words(judged, tolerance))
 
 
-def _check_options(plot: Path | None, numbers: dict[str, float | None]) -> None:
+def _require_positive(numbers: dict[str, float | None]) -> None:
     for option, number in numbers.items():
         if number is not None and not 1e-30 < number < 1e30:
             raise InputError(f"{option} must be a number above zero, not {number:g}.")
-    if plot and plot.suffix.lower() not in _PICTURES:
-        raise InputError(f"--plot {plot}: end the name in {', '.join(_PICTURES)}.")
 
 
 def _answer(judged: JudgedLog) -> dict[str, object]:

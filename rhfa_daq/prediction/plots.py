@@ -8,7 +8,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from rhfa_analysis import InputError
 from rhfa_analysis.pores import Filling, PoreSample
 from rhfa_analysis.pores.distribution import REGIME_ENDS
 from rhfa_daq.settings.section import PA_PER_MBAR, ZERO_C
@@ -16,10 +15,6 @@ from rhfa_daq.settings.section import PA_PER_MBAR, ZERO_C
 
 def save_distributions(samples: Sequence[PoreSample], filling: Filling, path: Path) -> None:
     """Cumulative above and density below, over the gas's Knudsen regimes."""
-    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError(f"{path}: end the picture's name in .png, .svg or .pdf.")
-    if path.exists():
-        raise InputError(f"{path} exists already. Choose another name, or remove it.")
     figure = Figure(figsize=(7.5, 6), layout="constrained")
     above, below = figure.subplots(2, sharex=True)
     lines = []

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from rhfa_analysis import InputError
-from rhfa_analysis.pores import Filling, Known, built_in, read_measurements
+from rhfa_analysis.pores import Filling, Known, built_in
+from rhfa_analysis.pores.measurements import read_measurements
 from rhfa_analysis.properties.gases import lookup
 from rhfa_analysis.tables import DecimalMark
 from rhfa_daq.settings.section import ZERO_C

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rhfa_analysis import InputError
-from rhfa_analysis.pores import fit_pressure, read_measurements
+from rhfa_analysis.pores import fit_pressure
+from rhfa_analysis.pores.measurements import read_measurements
 from rhfa_analysis.properties.gases import lookup
 from rhfa_analysis.tables import DecimalMark
 from rhfa_daq.prediction.sources import from_run

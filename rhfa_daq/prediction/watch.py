@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from rhfa_analysis import InputError
-from rhfa_analysis.pores import MATERIALS, Filling, Known, Material, built_in, estimate
-from rhfa_analysis.pores.exchange import gas_part, knudsen_ratio, nearest
+from rhfa_analysis.pores import MATERIALS, Filling, Known, Material, built_in
+from rhfa_analysis.pores.exchange import estimate, gas_part, knudsen_ratio, nearest
 from rhfa_daq.settings.campaign import Campaign
 from rhfa_daq.settings.section import ZERO_C
 

@@ -6,7 +6,8 @@ from datetime import date, timedelta
 from pathlib import Path
 
 from rhfa_analysis import InputError
-from rhfa_analysis.conductivity import DEFAULT_POWERS, Curve, checked_powers
+from rhfa_analysis.conductivity import DEFAULT_POWERS, Curve
+from rhfa_analysis.conductivity.law import checked_powers
 from rhfa_daq.record import Run, open_run
 from rhfa_daq.results import fits
 from rhfa_daq.results.checks import Check, Evidence, run_checks

@@ -3,11 +3,13 @@
 import csv
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from rhfa_analysis import InputError
 from rhfa_analysis.conductivity import DEFAULT_POWERS, budget
 from rhfa_daq.record import Run, open_run
 from rhfa_daq.results import summary
@@ -24,6 +26,7 @@ Tables = dict[str, Iterable[Row]]  # by the file's name, without .csv
 
 _SCANS_AT_ONCE = 20_000
 _CURVE_STEP_K = 10
+_TELLING_HEADINGS = 3
 
 
 def export_run(
@@ -42,8 +45,22 @@ def export_run(
 
         tables |= flash_tables(run, corrections)
     folder = Path(out or run.folder / "export")
+    files = {folder / f"{name}.csv": rows for name, rows in tables.items()}
+    if folder.resolve() != (run.folder / "export").resolve():
+        files = {path: _unless_foreign(path, iter(rows)) for path, rows in files.items()}
     folder.mkdir(parents=True, exist_ok=True)
-    return [write_csv(folder / f"{name}.csv", rows) for name, rows in tables.items()]
+    return [write_csv(path, rows) for path, rows in files.items()]
+
+
+def _unless_foreign(path: Path, rows: Iterator[Row]) -> Iterable[Row]:
+    """An earlier export may be replaced, but not a user's own table of the same name."""
+    first = list(islice(rows, 1))
+    if path.is_file() and path.stat().st_size:
+        start = ",".join(islice(first[0], _TELLING_HEADINGS)).encode() if first else None
+        with path.open("rb") as file:
+            if start is None or file.read(len(start)) != start:
+                raise InputError(f"{path} would be overwritten. Move it, or name another folder.")
+    return chain(first, rows)
 
 
 def write_csv(path: Path, rows: Iterable[Row]) -> Path:

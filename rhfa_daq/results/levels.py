@@ -6,7 +6,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from rhfa_analysis.conductivity import Layer, Uncertain, error, mean
+from rhfa_analysis.conductivity import Layer, Uncertain
+from rhfa_analysis.conductivity.uncertainty import error, mean
 from rhfa_daq.record import Point
 from rhfa_daq.results.corrections import Setup
 from rhfa_daq.results.measurement import UNSTEADY_FLAGS, Heat, Measurement

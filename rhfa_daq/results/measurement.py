@@ -8,7 +8,8 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from rhfa_analysis.conductivity import Layer, Ring, Uncertain, budget, error, water_heat_flow
+from rhfa_analysis.conductivity import Layer, Ring, Uncertain, budget, water_heat_flow
+from rhfa_analysis.conductivity.uncertainty import error
 from rhfa_daq.record import Point
 from rhfa_daq.results.corrections import Setup
 from rhfa_daq.settings.calibrations import Calibration

@@ -8,15 +8,10 @@ from pathlib import Path
 import numpy as np
 from scipy.special import chdtr
 
-from rhfa_analysis.conductivity import (
-    DEFAULT_POWERS,
-    TooFewSpans,
-    Uncertain,
-    checked_powers,
-    error,
-    fit_means,
-)
+from rhfa_analysis.conductivity import DEFAULT_POWERS, TooFewSpans, Uncertain, fit_means
+from rhfa_analysis.conductivity.law import checked_powers
 from rhfa_analysis.conductivity.table import Series, TableOptions, read_measurements
+from rhfa_analysis.conductivity.uncertainty import error
 from rhfa_daq.results.checks import fits_are_sound
 from rhfa_daq.results.fits import Fit, Span
 from rhfa_daq.settings.section import PA_PER_MBAR

@@ -15,7 +15,6 @@ from rhfa_analysis.conductivity import (
     budget,
     coverage_factor,
     cylinder_conductivity,
-    error,
     fit_layers,
     fit_means,
     plate_conductivity,
@@ -23,6 +22,7 @@ from rhfa_analysis.conductivity import (
     sphere_conductivity,
     water_heat_flow,
 )
+from rhfa_analysis.conductivity.uncertainty import error
 
 HOT_K = np.array([500.0, 700, 900, 1100, 1300, 1400])
 COLD_K = np.array([300.0, 320, 400, 450, 600, 900])

@@ -2,7 +2,7 @@
 
 from rhfa_analysis.conductivity.curve import Curve
 from rhfa_analysis.conductivity.fitting import TooFewSpans, fit_layers, fit_means
-from rhfa_analysis.conductivity.law import DEFAULT_POWERS, checked_powers
+from rhfa_analysis.conductivity.law import DEFAULT_POWERS
 from rhfa_analysis.conductivity.reduction import (
     Layer,
     Ring,
@@ -15,9 +15,6 @@ from rhfa_analysis.conductivity.uncertainty import (
     Uncertain,
     budget,
     coverage_factor,
-    error,
-    ln,
-    mean,
     rounded,
 )
 
@@ -29,14 +26,10 @@ __all__ = [
     "TooFewSpans",
     "Uncertain",
     "budget",
-    "checked_powers",
     "coverage_factor",
     "cylinder_conductivity",
-    "error",
     "fit_layers",
     "fit_means",
-    "ln",
-    "mean",
     "plate_conductivity",
     "rounded",
     "sphere_conductivity",

@@ -20,7 +20,6 @@ class Intrusion(NamedTuple):
 
     distribution: Distribution
     volume: float | None
-    rows_used: int
     warnings: list[str]
 
 
@@ -46,7 +45,7 @@ def evaluate_intrusion(diameters_m: Array, volumes: Array, kind: Kind) -> Intrus
     last_at_size = np.append(diameters[1:] < diameters[:-1], True)
     distribution = Distribution(diameters[last_at_size], envelope[last_at_size] / total)
     warnings = _warnings(distribution, diameters_m.size - rows.size, sag)
-    return Intrusion(distribution, None if kind == "differential" else total, rows.size, warnings)
+    return Intrusion(distribution, None if kind == "differential" else total, warnings)
 
 
 def _intrusion_branch(diameters: Array, volumes: Array, kind: Kind) -> Rows:

@@ -30,6 +30,8 @@ _KNUDSEN_MISS = 0.115
 _U_EXPONENT = 0.12
 # No published material has a Knudsen ratio between these.
 _UNSEEN_RATIOS = (0.69, 1.48)
+# A Knudsen ratio; the published ones end at 8.4.
+_LIKELY_IN_MILLIWATTS = 50.0
 _SHOWN_GASES = ("Kr", "Ar", "N2", "He")
 
 Estimator = Callable[[Sequence[Known], Filling], Estimate]
@@ -233,6 +235,11 @@ def _poor_fit(
 ) -> list[str]:
     """Signs that the model does not suit this material or these measurements."""
     warnings = []
+    if ratio > _LIKELY_IN_MILLIWATTS:
+        warnings.append(
+            f"The material would conduct {ratio:.3g} times as well as free nitrogen, far beyond "
+            "those that the model was tested on. Check that the conductivity is in W/(m K)."
+        )
     median_m = material.distribution.percentile_m(50)
     rarefied = any(f.knudsen_number(median_m) > 0.1 for f in (target, known[0].filling))
     if result.model in POROSITY_FACTORS and rarefied:

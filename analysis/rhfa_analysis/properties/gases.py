@@ -5,6 +5,7 @@ for `chemicals` to load them, so the coefficients stand here, and a test holds t
 """
 
 import math
+import unicodedata
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -102,13 +103,16 @@ GASES = {
         ),
     )
 }
-_BY_LOWER_CASE = {name.lower(): gas for name, gas in GASES.items()}
+_IN_FULL = {"nitrogen": "N2", "helium": "He", "argon": "Ar", "krypton": "Kr", "xenon": "Xe"}
+# How a gas may be written, in lower case, and its name.
+SPELLINGS = {name.lower(): name for name in GASES} | _IN_FULL
 
 
 def lookup(gas: str) -> Gas:
-    """The gas of this name, in upper or lower case."""
+    """The gas of this symbol or English name, in upper or lower case."""
+    spelling = unicodedata.normalize("NFKC", gas).strip().lower()  # N₂ is N2
     try:
-        return _BY_LOWER_CASE[gas.strip().lower()]
+        return GASES[SPELLINGS[spelling]]
     except KeyError:
         raise InputError(f"The gas {gas!r} is not known. Use one of {', '.join(GASES)}.") from None
 

@@ -74,6 +74,10 @@ class Table:
         from rhfa_analysis.tables.times import find_time_column
 
         column = find_time_column(self.columns, beside)
+        if column is None and beside and find_time_column(self.columns, None) is beside:
+            raise InputError(
+                f"{beside.place} is the time itself. Choose another of {_listing(self.columns)}."
+            )
         if column is None:
             raise InputError(
                 f"{self.path}: found no time among {_listing(self.columns)}. "

@@ -95,10 +95,6 @@ def load_material(
     return Material(samples[0].name, porosity, samples[0].distribution), list(samples[0].warnings)
 
 
-def is_run(path: Path) -> bool:
-    return path.is_dir() or path.suffix.lower() == ".h5"
-
-
 def with_u(answer: dict[str, Any], key: str = "conductivity_w_mk", u_key: str = "u_w_mk") -> str:
     from rhfa_analysis.conductivity import rounded
 

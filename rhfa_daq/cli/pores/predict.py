@@ -7,6 +7,7 @@ import typer
 
 from rhfa_analysis import InputError
 from rhfa_daq.cli.console import JsonFlag, print_json, print_table, warn
+from rhfa_daq.cli.paths import is_run
 from rhfa_daq.cli.pores import options as o
 
 if TYPE_CHECKING:
@@ -107,7 +108,7 @@ def _source(path: Path | None, gases: list[str], given: dict[str, Any]) -> "Sour
             f"{path} gives the conductivities and their pressures. Leave out --conductivity-w-mk "
             "and --pressure-mbar; --to-pressure-mbar names the pressure to predict."
         )
-    if o.is_run(path):
+    if is_run(path):
         return sources.from_run(path, gases, t_k)
     return sources.from_table(path, gases, t_k, u, given["decimal"])
 

@@ -7,6 +7,7 @@ import typer
 
 from rhfa_analysis import InputError
 from rhfa_daq.cli.console import JsonFlag, print_json, print_table, warn
+from rhfa_daq.cli.paths import is_run
 from rhfa_daq.cli.pores import options as o
 
 
@@ -26,7 +27,7 @@ def pressure(
     from rhfa_daq.settings.section import ZERO_C
 
     t_k = None if temperature_c is None else temperature_c + ZERO_C
-    if o.is_run(source):
+    if is_run(source):
         found, warnings = sweeps.sweeps_in_run(source, gas, t_k)
     else:
         found, warnings = sweeps.sweeps_in_table(source, gas, t_k, pressure_unit, sheet, decimal)
@@ -49,7 +50,7 @@ def pressure(
         print_json({"fits": fits, "warnings": warnings})
     else:
         _print(fits)
-        if not o.is_run(source):
+        if not is_run(source):
             print("The uncertainties are those of the scatter: add your instrument's calibration.")
     for warning in warnings:
         warn(warning)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from rhfa_daq.cli.console import JsonFlag, print_json, print_table, warn
+from rhfa_daq.cli.paths import require_new_picture
 from rhfa_daq.cli.pores import options as o
 
 if TYPE_CHECKING:
@@ -49,6 +50,7 @@ def pores(
     from rhfa_analysis.pores import Filling, PoreSample, read_porosimetry
     from rhfa_daq.settings.section import PA_PER_MBAR, ZERO_C
 
+    require_new_picture(plot)
     filling = Filling(gas, temperature_c + ZERO_C, pressure_mbar * PA_PER_MBAR, accommodation)
     porosity = o.given_porosity(None, bulk_density_kg_m3, solid_density_kg_m3)
     if material := o.published(file):

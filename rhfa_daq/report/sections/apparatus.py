@@ -2,7 +2,7 @@
 
 from markupsafe import Markup
 
-from rhfa_analysis.conductivity import error
+from rhfa_analysis.conductivity.uncertainty import error
 from rhfa_daq.report.page import Page
 from rhfa_daq.report.wording import law, plus_minus
 

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from rhfa_analysis.conductivity import Uncertain, ln, mean
+from rhfa_analysis.conductivity import Uncertain
+from rhfa_analysis.conductivity.uncertainty import ln, mean
 from rhfa_daq.results.checks.check import SIGNIFICANT, Check, Evidence
 from rhfa_daq.results.fits import Fit
 from rhfa_daq.results.levels import Level

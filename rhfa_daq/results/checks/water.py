@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from statistics import fmean
 
-from rhfa_analysis.conductivity import Uncertain, budget, mean
+from rhfa_analysis.conductivity import Uncertain, budget
+from rhfa_analysis.conductivity.uncertainty import mean
 from rhfa_daq.results.checks.check import SIGNIFICANT, Check, Evidence
 from rhfa_daq.results.levels import Level
 from rhfa_daq.results.measurement import GUARDS

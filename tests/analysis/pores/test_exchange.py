@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rhfa_analysis import InputError
-from rhfa_analysis.pores import MATERIALS, MODELS, Filling, Known, estimate, predict
-from rhfa_analysis.pores.exchange import classify_exponent
+from rhfa_analysis.pores import MATERIALS, Filling, Known, predict
+from rhfa_analysis.pores.exchange import MODELS, classify_exponent, estimate
 from rhfa_analysis.properties.gases import GASES
 from rhfa_analysis.two_phase import MODELS as TWO_PHASE
 

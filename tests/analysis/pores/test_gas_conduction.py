@@ -4,13 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rhfa_analysis import InputError
-from rhfa_analysis.pores import (
-    GAS_MODELS,
-    Filling,
-    baule_accommodation,
-    kinetic_conductivity_w_mk,
-    martin_accommodation,
-)
+from rhfa_analysis.pores import Filling, baule_accommodation, martin_accommodation
+from rhfa_analysis.pores.gas_conduction import GAS_MODELS, kinetic_conductivity_w_mk
 from rhfa_analysis.properties.gases import GASES
 
 DIAMETERS = np.logspace(-10, 0, 61)

@@ -1,6 +1,6 @@
 import pytest
 
-from rhfa_daq.settings import load_campaign, load_rig
+from rhfa_daq.settings import SettingsError, load_campaign, load_rig
 from rhfa_daq.settings.templates import standard_files
 from tests.daq.support import write_settings
 
@@ -88,3 +88,46 @@ def test_alternating_levels_keep_the_heat_across_a_change_of_gas(tmp_path):
     change = {"sequence": {"gases": ["N2", "He"], "levels_c": [300, 500], "alternate": True}}
     steps = load_campaign(write_settings(tmp_path, change)[0]).steps()
     assert [round(step.level_k - 273.15) for step in steps] == [300, 500, 500, 300]
+
+
+def check_as_saved(rhfa, folder, name, save):
+    for file, text in standard_files().items():
+        (folder / file).write_bytes(save(text.replace("Calcium silicate b1", name)))
+    return rhfa("check", folder / "campaign.toml", "--rig", folder / "rig.toml")
+
+
+@pytest.mark.parametrize(
+    ("name", "save"),
+    [
+        ("硅酸钙", lambda text: text.encode("gbk", "replace")),
+        ("Образец", lambda text: text.encode("cp1251", "replace")),
+        ("Müller ~", lambda text: text.encode().replace(b"~", b"\xeb")),
+        ("Müller ~", lambda text: text.replace("~", "\ud800").encode("utf-16", "surrogatepass")),
+    ],
+)
+def test_a_value_that_could_be_misread_is_refused(rhfa, tmp_path, name, save):
+    outcome = check_as_saved(rhfa, tmp_path, name, save)
+    assert outcome.status == 2 and "sample.name" in outcome.err and "UTF-8" in outcome.err
+
+
+def test_a_guessed_code_page_is_named(rhfa, tmp_path):
+    outcome = check_as_saved(rhfa, tmp_path, "Größe 2", lambda text: text.encode("cp1252"))
+    assert outcome.status == 0 and "campaign.toml is not valid Unicode" in outcome.err
+    assert check_as_saved(rhfa, tmp_path, "硅酸钙", str.encode).err == ""
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ('kind =\xa0"radial"', "special space"),
+        ("\nkind = “radial”", "curly quote"),
+        ("x = −1", "plain -"),
+        ("x = 1,5", "decimal point"),
+        ("x = [1,\n", "not valid TOML"),
+        ("# nothing\n", "no settings"),
+    ],
+)
+def test_text_that_is_no_settings_file_gets_its_cure(tmp_path, text, words):
+    (tmp_path / "campaign.toml").write_text(text, encoding="utf-8")
+    with pytest.raises(SettingsError, match=words):
+        load_campaign(tmp_path / "campaign.toml")

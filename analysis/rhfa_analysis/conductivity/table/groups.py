@@ -10,17 +10,9 @@ import numpy as np
 
 from rhfa_analysis.conductivity.law import Array
 from rhfa_analysis.conductivity.table.columns import Columns, says
+from rhfa_analysis.properties.gases import SPELLINGS
 from rhfa_analysis.tables import Column
 
-_GAS_NAMES = {
-    "N2": "n2 nitrogen",
-    "He": "he helium",
-    "Ar": "ar argon",
-    "Kr": "kr krypton",
-    "Xe": "xe xenon",
-    "air": "air",
-}
-_GASES = {name: gas for gas, names in _GAS_NAMES.items() for name in names.split()}
 # Pressures within this share of each other are one setting, read more than once.
 _SAME_PRESSURE = 0.1
 
@@ -33,16 +25,16 @@ class Group(NamedTuple):
 
 def gas_in_heading(column: Column) -> str | None:
     words = re.findall(r"[a-z0-9]+", _folded(f"{column.name} {column.label}"))
-    return next((_GASES[word] for word in words if word in _GASES), None)
+    return next((SPELLINGS[word] for word in words if word in SPELLINGS), None)
 
 
 def group_rows(columns: Columns, rows: list[int]) -> dict[Group, list[int]]:
     everything = columns.table.columns
     worded = [column for column in everything if not column.is_numeric and any(column.cells)]
     named = [column for column in worded if says(column, "gas atmosphere")]
-    named = named or [c for c in worded if all(_folded(x) in _GASES for x in c.cells if x)]
+    named = named or [c for c in worded if all(_folded(x) in SPELLINGS for x in c.cells if x)]
     gases = _labels(columns, columns.choose("gas", named, "gas_column"))
-    spellings: dict[str, str] = dict(_GASES)
+    spellings: dict[str, str] = dict(SPELLINGS)
     gases = [gas and spellings.setdefault(_folded(gas), gas) for gas in gases]
 
     # A name that never repeats numbers the rows, and does not tell samples apart.

@@ -91,6 +91,10 @@ def _conductivity_columns(columns: Columns) -> dict[str | None, Column]:
     return {gas_in_heading(column): column} if column else {}
 
 
+def _is_expanded(column: Column) -> bool:
+    return says(column, "95 expanded k2")
+
+
 def _uncertainties(
     columns: Columns, of: Column | None, conductivity: Array, alone: bool
 ) -> Array | None:
@@ -105,12 +109,13 @@ def _uncertainties(
         if not says(column, "t temperature q heat power thickness")
         if alone or (of and gas_in_heading(column) == gas_in_heading(of))
     ]
-    column = columns.choose("uncertainty", stated, "u_column")
+    standard = [column for column in stated if not _is_expanded(column)]
+    column = columns.choose("uncertainty", standard or stated, "u_column")
     if column is None:
         return None
-    if says(column, "95 expanded k2"):
+    if _is_expanded(column):
         columns.warn(f"{column.title} was read as an expanded uncertainty, and halved.")
-    factor = 0.5 if says(column, "95 expanded k2") else 1.0
+    factor = 0.5 if _is_expanded(column) else 1.0
     if column.unit == "%":
         return factor * conductivity * column.numbers() / 100
     return factor * columns.si(column, "conductivity", "conductivity_unit")

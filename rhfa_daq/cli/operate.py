@@ -16,6 +16,7 @@ from rhfa_daq.cli.running import (
     show_progress,
 )
 from rhfa_daq.record import Status, read_status, send_request
+from rhfa_daq.record.requests import ENGINE_IS_ENDING
 
 commands = typer.Typer()
 
@@ -71,12 +72,19 @@ def resume(
         raise InputError(
             f"{run}: an engine is running this run already. There is nothing to resume."
         )
+    if now.engine_alive and rig:
+        raise InputError(
+            f"--rig: the engine of {run} is still at work with the old addresses. End it with "
+            "`rhfa stop`, twice if the rig is warm, and then resume."
+        )
     if now.engine_alive:
         now, answer = _ask(run, "resume")
         if answer == "":
             print_status(now, as_json)
             return
-        while read_status(run).engine_alive:  # it declined because it is ending
+        if answer not in (None, ENGINE_IS_ENDING):
+            raise InputError(f"{run}: resume was declined. {answer}")
+        while read_status(run).engine_alive:
             time.sleep(0.1)
     from rhfa_daq.hosting import resume_run
 

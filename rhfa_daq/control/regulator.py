@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from rhfa_daq.control.estimator import Estimator
@@ -55,7 +55,7 @@ class Regulator(ABC):
     """Call `aim` and `update` on every scan. The same scans always give the same outputs."""
 
     def __init__(self, campaign: Campaign, rig: Rig) -> None:
-        self._limits = Limits.of(campaign, rig)
+        self._limits = self._campaign_limits = Limits.of(campaign, rig)
         self._may_overdrive = campaign.heating.overdrive
         metering_m = rig.calibrations.metering_length_mm.value / 1000
         self.estimator = Estimator(Model(campaign.sample), metering_m)
@@ -68,6 +68,12 @@ class Regulator(ABC):
         if (level_k, overdrive) != (now.level_k, now.overdrive):
             now.level_k, now.overdrive = level_k, overdrive
             self._begin_approach()
+
+    def cap_bore(self, bore_k: float) -> None:
+        """A further limit beside the campaign's, until the next call; infinity lifts it."""
+        lowest_k = min(bore_k, self._campaign_limits.bore_k)
+        if lowest_k != self._limits.bore_k:
+            self._limits = replace(self._limits, bore_k=lowest_k)
 
     @abstractmethod
     def update(self, observation: Observation) -> float:

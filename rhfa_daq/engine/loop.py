@@ -11,7 +11,7 @@ from rhfa_daq.engine.apparatus import Apparatus, Declined, Trip
 from rhfa_daq.engine.bench import Bench, Ledger, StopRequested
 from rhfa_daq.engine.orders import Note, arguments_of
 from rhfa_daq.record.entries import Scan
-from rhfa_daq.record.requests import Request
+from rhfa_daq.record.requests import ENGINE_IS_ENDING, Request
 from rhfa_daq.settings.campaign import Cooling
 from rhfa_daq.settings.instruments import BaseRig
 from rhfa_daq.settings.section import ZERO_C
@@ -46,6 +46,7 @@ class Engine:
         self._scan: Scan | None = None
         self._last_scan_s = math.nan
         self._next_scan_s = 0.0
+        self._after_gap = False
         self._answers: dict[str, str] = {}
         self._leaving = False
 
@@ -80,7 +81,8 @@ class Engine:
         return now
 
     def _start(self, manual: bool) -> None:
-        last_s = self.standing.time_s
+        # Nothing is checked or held while the rig cools, so that time counts as down.
+        last_s = self.standing.ended_s or self.standing.time_s
         self._next_scan_s = self._now()
         downtime_s = self._next_scan_s - last_s
         text = f"Resumed after {downtime_s:.0f} s." if self._resumed else "The run has started."
@@ -127,11 +129,14 @@ class Engine:
 
     def _since_last_scan(self, now_s: float) -> float:
         seconds, self._last_scan_s = now_s - self._last_scan_s, now_s
-        if seconds > max(self._rig.limits.silence_s / 2, 3 * self._rig.scan_interval_s):
+        silence_s, again = self._rig.limits.silence_s, self._after_gap
+        self._after_gap = seconds > max(silence_s / 2, 3 * self._rig.scan_interval_s)
+        if self._after_gap:
             text = f"No scan for {seconds:.0f} s: the computer slept or stalled."
             self._bench.log("gap", text, "warning", seconds=seconds)
             self._apparatus.disturb("the scans had a gap")
-            return 0.0
+            # Time-outs can make every scan this slow, and the interlocks' times must still run.
+            return min(seconds, silence_s) if again else 0.0
         return 0.0 if math.isnan(seconds) else seconds
 
     def _rest(self) -> None:
@@ -166,6 +171,7 @@ class Engine:
             self._end("tripped", str(trip))
         readings = self._scan.values if self._scan else {}
         self._bench.log("trip", str(trip), "alarm", interlock=trip.interlock, readings=readings)
+        self._decline_resumes(self._bench.requests, "The rig has tripped since it was sent.")
         self._settle(urgent=True)
 
     def _cool(self, scan: Scan) -> None:
@@ -203,16 +209,26 @@ class Engine:
             # Stop overtakes the rest, so that nothing is switched on while it waits.
             first = next((i for i, request in enumerate(requests) if request.action == "stop"), 0)
             request = requests.pop(first)
+            self._decline_resumes(requests[:first], "A stop was sent after it.")
             try:
                 self._serve(request)
-                answer = ""
+                self._answer(request)
             except Declined as declined:
-                answer = str(declined)
-                self._bench.log("operator", f"Declined {request.action!r}: {answer}", "warning")
-            if request.ticket:
-                kept = list(self._answers.items())[1 - _KEPT_ANSWERS :]
-                self._answers = dict([*kept, (request.ticket, answer)])
+                self._answer(request, str(declined))
         self._settle(urgent=True)
+
+    def _decline_resumes(self, overtaken: list[Request], why: str) -> None:
+        """A resume must not undo a stop or a trip that its sender knew nothing of."""
+        for request in [request for request in overtaken if request.action == "resume"]:
+            self._bench.requests.remove(request)
+            self._answer(request, why)
+
+    def _answer(self, request: Request, refusal: str = "") -> None:
+        if refusal:
+            self._bench.log("operator", f"Declined {request.action!r}: {refusal}", "warning")
+        if request.ticket:
+            kept = list(self._answers.items())[1 - _KEPT_ANSWERS :]
+            self._answers = dict([*kept, (request.ticket, refusal)])
 
     def _serve(self, request: Request) -> None:
         match request.action:
@@ -254,8 +270,10 @@ class Engine:
             self._bench.log("pause", "Paused. Temperature, flows and pressure are held.")
 
     def _resume(self) -> None:
-        if self.standing.state == "finished" or self._leaving:
-            raise Declined("The engine is ending.")
+        if self._leaving:
+            raise Declined(ENGINE_IS_ENDING)
+        if self.standing.state == "finished":
+            raise Declined("The campaign is complete, and the rig is cooling.")
         if self.standing.state == "running":
             return
         self._bench.log("resume", "Resumed by the operator.")

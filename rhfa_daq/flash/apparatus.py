@@ -21,6 +21,7 @@ from rhfa_daq.settings.flash import FlashCampaign, FlashRig
 from rhfa_daq.settings.section import PA_PER_MBAR, ZERO_C
 
 _MOST_AIR_MBAR = 10.0  # assumed: what a hot furnace may hold
+_OVERSHOOT_K = 20.0  # a level right at the limit for air must not trip
 
 
 def flash_channels(rig: FlashRig) -> list[str]:
@@ -90,7 +91,9 @@ class FlashApparatus:
     def _check_air(self, scan: Scan) -> None:
         air_mbar = self._gas.atmosphere.air_pa / PA_PER_MBAR
         celsius, heating = scan.values["furnace_k"] - ZERO_C, scan.values["setpoint_k"] > 0
-        if heating and air_mbar > _MOST_AIR_MBAR and celsius > self._rig.air_limit_c + 20:
+        limit_c = self._rig.air_limit_c + _OVERSHOOT_K
+        self._gas.too_hot_for_air = not celsius <= limit_c
+        if heating and air_mbar > _MOST_AIR_MBAR and celsius > limit_c:
             self._gas.doubt("air has come in")
             raise Trip(
                 "air",

@@ -28,6 +28,7 @@ from rhfa_daq.settings.rig import Rig
 from rhfa_daq.settings.section import PA_PER_MBAR, ZERO_C
 
 _GAS_STILL_S = 900.0
+_BELOW_AIR_LIMIT_K = 10.0  # half of the room that planning leaves
 
 
 def radial_channels(rig: Rig) -> list[str]:
@@ -100,6 +101,7 @@ class RadialApparatus:
     def _check_air(self, scan: Scan) -> None:
         limits, air_mbar = self._rig.limits, self._gas.atmosphere.air_pa / PA_PER_MBAR
         bore_c = scan.values["bore_k"] - ZERO_C
+        self._gas.too_hot_for_air = not bore_c <= limits.air_bore_c
         # With the heater off, pumping the air out is the best that can be done.
         if self._heating.wanted and air_mbar > limits.max_air_mbar and bore_c > limits.air_bore_c:
             self._gas.doubt("air has come in")
@@ -120,8 +122,10 @@ class RadialApparatus:
             not (manual or procedure.step.hold_s) and procedure.progress.phase != "gas"
         )
         self._heating.aim(level_k, overdrive=measuring_level)
+        in_air_k = self._rig.limits.air_bore_c + ZERO_C - _BELOW_AIR_LIMIT_K
+        self._heating.regulator.cap_bore(in_air_k if gas.goal.gas == "air" else math.inf)
         may_rise = not self._interlocks.about_to_trip
-        self._heating.regulate(scan, seconds, gas.goal.gas or "air", may_rise=may_rise)
+        self._heating.regulate(scan, gas.goal.gas or "air", may_rise=may_rise)
         flow_m3_s = manual.flow_m3_s if manual else procedure.flow_m3_s
         self._water.steer(scan, flow_m3_s, self._rule.settings.flow_percent / 100, seconds)
         gas.regulate(seconds)

@@ -23,7 +23,7 @@ class Heating:
         if checkpoint:
             self.regulator.restore(checkpoint)
         self._demand: float | None = None
-        self._blind_s = 0.0
+        self._sighted_s = -math.inf
         self.wanted = False
 
     @property
@@ -35,7 +35,7 @@ class Heating:
         scan.put("heater_power_w", self.output.read().power)
         scan.values["setpoint_k"] = math.nan if self._demand is None else self.regulator.setpoint_k
 
-    def regulate(self, scan: Scan, seconds: float, gas: str, *, may_rise: bool) -> None:
+    def regulate(self, scan: Scan, gas: str, *, may_rise: bool) -> None:
         """The caller has aimed the regulator. Without `may_rise`, the demand can only fall."""
         values = scan.values
         rings_k = (values["inner_k"], values["middle_k"], values["outer_k"])
@@ -51,8 +51,9 @@ class Heating:
             )
         )
         blind = math.isnan(values["bore_k"])
-        self._blind_s = self._blind_s + seconds if blind else 0.0
-        if not self.wanted or self._blind_s > _BLIND_S or math.isnan(demand):
+        if not blind:
+            self._sighted_s = scan.time_s
+        if not self.wanted or scan.time_s - self._sighted_s > _BLIND_S or math.isnan(demand):
             self._demand = None
         elif may_rise and not blind:
             self._demand = demand

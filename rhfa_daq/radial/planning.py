@@ -26,6 +26,7 @@ def plan_radial(campaign: Campaign, rig: Rig) -> Plan:
 
 def _check_temperatures(campaign: Campaign, rig: Rig) -> None:
     sample, allowed_c = campaign.sample, campaign.heating.max_bore_c
+    in_air_c = rig.limits.air_bore_c - _BELOW_LIMIT_K
     for step in campaign.steps():
         key = "tempering.level_c" if step.hold_s else "sequence.levels_c"
         bore_c = expected_bore_k(step.level_k, sample) - ZERO_C
@@ -33,11 +34,11 @@ def _check_temperatures(campaign: Campaign, rig: Rig) -> None:
         if bore_c > min(allowed_c, sample.limit_c):
             limits = f"sample.limit_c is {sample.limit_c:g} and heating.max_bore_c {allowed_c:g}"
             raise Conflict(key, f"{reach}, but {limits}; lower the level")
-        if step.gas == "air" and bore_c > rig.limits.air_bore_c:
+        if step.gas == "air" and bore_c > in_air_c:
             raise Conflict(
                 "sequence.gases",
                 f"{reach}, and in air the graphite rod may only reach "
-                f"{rig.limits.air_bore_c:g} °C; choose an inert gas",
+                f"{in_air_c:g} °C, {_BELOW_LIMIT_K:g} K below the trip; choose an inert gas",
             )
     if allowed_c > sample.limit_c - _BELOW_LIMIT_K:
         raise Conflict(

@@ -11,6 +11,8 @@ from rhfa_analysis import InputError
 from rhfa_daq.record.folder import REQUESTS, locate
 from rhfa_daq.record.locks import engine_is_alive
 
+ENGINE_IS_ENDING = "The engine is ending."  # the one refusal after which a new engine may resume
+
 _LARGEST_BYTES = 65536
 
 

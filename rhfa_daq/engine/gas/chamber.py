@@ -55,15 +55,21 @@ class GasChamber:
         self._retry_at_s = 0.0
         self._known = False  # whether this scan has a pressure
         self.suspended = False  # a change waits, with every valve shut
+        self.too_hot_for_air = False
+        self._checked_s = math.nan
 
     @property
     def ready(self) -> bool:
         return self.goal.phase == "hold"
 
     @property
+    def _waits(self) -> bool:
+        return self.suspended or (self.goal.gas == "air" and self.too_hot_for_air)
+
+    @property
     def _is_sealed(self) -> bool:
         """No change is at work, so no leak test is coming that would notice air."""
-        return self.suspended or self.goal.phase in ("hold", "idle")
+        return self._waits or self.goal.phase in ("hold", "idle")
 
     @property
     def band_pa(self) -> float:
@@ -98,11 +104,16 @@ class GasChamber:
             self.doubt(f"the {found[0]} valve was found open")
         elif not self.ready:
             self.doubt("its change was cut short")
-        elif downtime_s > _TRUSTED_DOWNTIME_S:
-            self.doubt(f"nobody held its pressure for {downtime_s / 60:.0f} min")
+        else:
+            self._doubt_after(downtime_s)
+        self._checked_s = math.nan
         self._expected_pa = self.goal.target_pa if self.ready else None
         self._dosing, self._faults, self.suspended = Dosing(), Persistence(), False
         self.make_safe()
+
+    def _doubt_after(self, unwatched_s: float) -> None:
+        if unwatched_s > _TRUSTED_DOWNTIME_S:
+            self.doubt(f"nobody held its pressure for {unwatched_s / 60:.0f} min")
 
     def read(self, scan: Scan) -> None:
         valves, system = self._valves, self._rig.gas_system
@@ -154,6 +165,8 @@ class GasChamber:
 
     def check(self, scan: Scan, seconds: float, warmth_k: float) -> None:
         """`warmth_k` is the temperature of the sample's outside."""
+        self._doubt_after(scan.time_s - self._checked_s)  # the computer may have slept
+        self._checked_s = scan.time_s
         limit_mbar, channel = (
             self._rig.limits.max_pressure_mbar,
             self._rig.gas_system.pressure_channel,
@@ -206,7 +219,7 @@ class GasChamber:
         elif self._by_hand:
             order, self._by_hand = self._by_hand, None
             self._dose(order.name, order.seconds)
-        elif not self._known or (self.suspended and not self.ready):
+        elif not self._known or (self._waits and not self.ready):
             valves.shut()
         else:
             self._change.advance(seconds, valves.found_open == [])
@@ -274,6 +287,8 @@ class GasChamber:
             raise Declined(
                 f"The rig has no {name} valve. It has {', '.join(self._valves.outputs)}."
             )
+        if name == "air" and self.too_hot_for_air:
+            raise Declined("The rig is too hot for air. Let it cool first.")
 
     def checkpoint(self) -> dict[str, Any]:
         return {"goal": asdict(self.goal), "atmosphere": asdict(self.atmosphere)}

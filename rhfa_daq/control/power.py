@@ -16,7 +16,7 @@ _LEAST_POWER_W, _LARGEST_CORRECTION, _CORRECTION_STEP = 2.0, 0.25, 0.1
 
 # In a vacuum the rod runs far hotter than the bore, and the next gas brings that heat across at
 # once. So the rod's excess is kept to what the allowed rate would add in this time.
-_ROD_EXCESS_S = 550.0
+_ROD_EXCESS_S = 250.0
 _VACUUM_PA, _GAS_MOVING_S = 300.0, 50.0
 
 

@@ -11,6 +11,7 @@ from rhfa_drivers.roles import Flowmeter, Throttle, ThrottleState
 _DEAD_BAND = 0.002  # relative error of flow that is not worth a move
 _LARGEST_MOVE = 0.5  # in the logarithm of the opening
 _RECHECK_SCANS = 6  # between looks at a throttle that was left standing
+_UNKNOWN = ThrottleState(math.nan, False, False)
 
 _BALANCE_S = 150.0  # several times the lag of the wall and the throttle
 _LEAST_RISE_K = 0.3  # below this, the imbalance says little about the flows
@@ -23,7 +24,7 @@ class Circuit:
     def __init__(self, flowmeter: Flowmeter, throttle: Throttle, min_opening: float) -> None:
         self.flowmeter = flowmeter
         self._throttle, self._min_opening = throttle, min_opening
-        self._state = ThrottleState(math.nan, False, False)
+        self._state = _UNKNOWN
         self._unseen_scans = _RECHECK_SCANS
         self._error = 0.0
 
@@ -35,7 +36,7 @@ class Circuit:
         """Called on every scan; asks the throttle only when it may have moved."""
         self._unseen_scans += 1
         if self._state.moving or not self._state.homed or self._unseen_scans >= _RECHECK_SCANS:
-            self._state = ThrottleState(math.nan, False, False)  # stays so if the call fails
+            self._state = _UNKNOWN  # stays so if the call fails
             self._state = self._throttle.state()
             self._unseen_scans = 0
 

@@ -82,8 +82,7 @@ class Driver(ABC):
         self._conversation.catch_up()
 
     def connect(self) -> None:
-        self._check_back_off()
-        self._attempt(lambda: None)
+        call(lambda _: None)(self)
 
     def close(self) -> None:
         self._link.close()
@@ -105,20 +104,8 @@ class Driver(ABC):
         self._configured_on = self._link.openings
         self.configurations += 1
 
-    def _check_back_off(self) -> None:
-        if self._failures > 1 and self._clock.now() < self._retry_at:
-            raise LinkLost(f"waiting to reconnect, after: {self._last_error}")
-
-    def _attempt(self, action: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
-        try:
-            if not self._connected():
-                self._set_up()
-            result = action(*args, **kwargs)
-        except InstrumentError as error:
-            self._note_failure(error)
-            raise
-        self._failures = self._link.failures = 0
-        return result
+    def _attempt(self, action: Callable[[], None]) -> None:
+        _guard(lambda _: action(), backs_off=False)(self)
 
     def _note_failure(self, error: InstrumentError) -> None:
         if isinstance(error, LinkLost):
@@ -165,10 +152,24 @@ class Driver(ABC):
 
 def call(method: Callable[Concatenate[D, P], T]) -> Callable[Concatenate[D, P], T]:
     """Makes a driver's method connect first, and fail at once during back-off."""
+    return _guard(method, backs_off=True)
 
+
+def _guard(
+    method: Callable[Concatenate[D, P], T], *, backs_off: bool
+) -> Callable[Concatenate[D, P], T]:
     @wraps(method)
     def guarded(driver: D, /, *args: P.args, **kwargs: P.kwargs) -> T:
-        driver._check_back_off()
-        return driver._attempt(method, driver, *args, **kwargs)
+        if driver._failures > 1 and backs_off and driver._clock.now() < driver._retry_at:
+            raise LinkLost(f"waiting to reconnect, after: {driver._last_error}")
+        try:
+            if not driver._connected():
+                driver._set_up()
+            result = method(driver, *args, **kwargs)
+        except InstrumentError as error:
+            driver._note_failure(error)
+            raise
+        driver._failures = driver._link.failures = 0
+        return result
 
     return guarded

@@ -34,6 +34,7 @@ _DOUBTS = {
 }
 _PRIOR, _BY_TRAVEL, _BY_HOUR, _BY_GAS = np.array([_DOUBTS[name] for name in Unknown]).T ** 2
 _SIZE = NODES + len(Unknown)
+_IDENTITY, _UPPER_HALF = np.eye(_SIZE), np.triu_indices(_SIZE)
 _LOGARITHMS = slice(NODES, NODES + Unknown.STRAY_HEAT)
 _OF_THE_RIG = NODES + np.flatnonzero(_BY_GAS[: Unknown.STRAY_HEAT] == 0)  # whatever its gas
 
@@ -44,7 +45,7 @@ _LOWEST[_LOGARITHMS] = -_HIGHEST[_LOGARITHMS]
 _LOWEST[-1], _HIGHEST[-1] = -30.0, 80.0  # liquid water, generously
 
 # What is measured: the three rings, and the wall's excess over the water.
-_SENSED = np.eye(_SIZE)[[*RINGS, WALL]]
+_SENSED = _IDENTITY[[*RINGS, WALL]]
 _SENSED[1, NODES + Unknown.MIDDLE_OFFSET] = _SENSED[2, NODES + Unknown.OUTER_OFFSET] = 1.0
 _SENSED[-1, NODES + Unknown.WATER] = -1.0
 _RING_NOISE_K, _HEAT_FLOW_NOISE, _HEAT_FLOW_NOISE_W = 0.03, 0.005, 0.1
@@ -103,13 +104,13 @@ class Estimator:
     def state(self) -> dict[str, Any]:
         return {
             "estimate": [*self.t_k.tolist(), *self.unknowns.tolist()],
-            "covariance": self._covariance[np.triu_indices(_SIZE)].tolist(),
+            "covariance": self._covariance[_UPPER_HALF].tolist(),
             "gas": [self._gas, self._pressure_pa, self.gas_calm_s],
             "travel_k": self._travel_k,
         }
 
     def restore(self, state: dict[str, Any]) -> None:
-        rows, columns = np.triu_indices(_SIZE)
+        rows, columns = _UPPER_HALF
         self._covariance[rows, columns] = self._covariance[columns, rows] = state["covariance"]
         self._gas, self._pressure_pa, self.gas_calm_s = state["gas"]
         self._travel_k = state["travel_k"]
@@ -145,7 +146,7 @@ class Estimator:
         change_k = modes.change_k(seconds, power_w)
         gone = -np.expm1(-modes.decays * seconds)
         pushes = self.model.sensitivities(self.linearised, power_w, change_k, seconds)
-        transition = np.eye(_SIZE)
+        transition = _IDENTITY.copy()
         transition[:NODES, :NODES] -= (modes.shapes * gone) @ modes.weights
         transition[:NODES, NODES:] = (modes.shapes * (gone / modes.decays)) @ modes.weights @ pushes
         covariance = transition @ self._covariance @ transition.T
@@ -166,21 +167,21 @@ class Estimator:
         noise_w = _HEAT_FLOW_NOISE_W + _HEAT_FLOW_NOISE * abs(heat_flow_w)
         wall_noise_k = noise_w / self._heat_flow_w_k + abs(change_k[WALL])
         ring_noise_k = _RING_NOISE_K + _EARLY_NOISE_K / (1 + self._travel_k / _EARLY_TRAVEL_K)
-        readings = np.array([*rings_k, wall_k])
-        usable = np.isfinite(readings)
-        sensed = _SENSED[usable]
-        surprises = readings[usable] - sensed @ estimate
+        readings, noises_k = [*rings_k, wall_k], [ring_noise_k] * len(RINGS) + [wall_noise_k]
+        usable = [index for index, t_k in enumerate(readings) if math.isfinite(t_k)]
+        sensed = _SENSED.take(usable, axis=0)
+        surprises = np.array([readings[index] for index in usable]) - sensed @ estimate
         cross = self._covariance @ sensed.T
         spread = sensed @ cross
         variances = spread.reshape(-1)[:: len(spread) + 1]
-        variances += np.array([ring_noise_k] * len(RINGS) + [wall_noise_k])[usable] ** 2
+        variances += np.array([noises_k[index] for index in usable]) ** 2
         # A reading far from its prediction counts as a noisier one.
         np.maximum(variances, (surprises / _OUTLIER) ** 2, out=variances)
 
         gain = cross @ np.linalg.inv(spread)
         if self.gas_calm_s < _CALM_S:  # the model is too rough now to teach anything lasting
             gain[_OF_THE_RIG] = 0.0
-        largest = float(np.abs(gain[_LOGARITHMS] @ surprises).max())
+        largest = max(map(abs, (gain[_LOGARITHMS] @ surprises).tolist()))
         if largest > _LARGEST_CORRECTION:
             gain *= _LARGEST_CORRECTION / largest
         # This form of the update holds for any gain, not only for the optimal one.

@@ -35,9 +35,9 @@ class StepForecast:
 
 
 def forecast(
-    campaign: Campaign, rig: Rig, regulator: Regulator | None = None
+    campaign: Campaign, rig: Rig, regulator: Regulator | None = None, first: int = 0
 ) -> list[StepForecast]:
-    """One entry for each of `campaign.steps()`, from a cold rig.
+    """One entry for each of `campaign.steps()` from the index `first` on, from a cold rig.
 
     With a running `regulator`, the model is the one that it has identified so far.
     """
@@ -47,7 +47,7 @@ def forecast(
     forecasts: list[StepForecast] = []
     known: dict[tuple[Step | None, Step], StepForecast] = {}
     steps = campaign.steps()
-    for last, step in zip([None, *steps], steps, strict=False):
+    for last, step in zip([None, *steps][first:], steps[first:], strict=False):
         if (last, step) not in known:
             if last:
                 model.set_gas(last.gas, last.pressure_pa)

@@ -64,7 +64,7 @@ class Unknown(IntEnum):
     WATER = 17
 
 
-_CAPACITIES = [Unknown.ROD_CAPACITY, Unknown.SAMPLE_CAPACITY, Unknown.POWDER_CAPACITY]
+_CAPACITIES = np.array([Unknown.ROD_CAPACITY, Unknown.SAMPLE_CAPACITY, Unknown.POWDER_CAPACITY])
 _OF_NODES = np.array([Unknown.POWER_SHARE, Unknown.ROD_ENDS, *_CAPACITIES, Unknown.STRAY_HEAT])
 
 
@@ -155,8 +155,9 @@ class Model:
         diagonal[ROD] += ends_w_mk
         roots = np.sqrt(capacities)
         matrix = np.zeros((NODES, NODES))  # its lower half is enough
-        matrix.flat[:: NODES + 1] = diagonal / capacities
-        matrix.flat[NODES :: NODES + 1] = -links.conductances[:-1] / (roots[1:] * roots[:-1])
+        cells = matrix.ravel()
+        cells[:: NODES + 1] = diagonal / capacities
+        cells[NODES :: NODES + 1] = -links.conductances[:-1] / (roots[1:] * roots[:-1])
         heating = math.exp(share) / self._heated_m / float(capacities[ROD])
         modes = Modes(t_k, gains / capacities, heating, matrix, tilts.cumprod() / (tilts * roots))
         return Linearised(modes, links, capacities, parts / totals[:, None], end_loss)
@@ -201,15 +202,17 @@ class Model:
 
     def _links(self, t_k: Array, unknowns: Array) -> tuple[Links, Array]:
         """With each link's conductance at its hot end over that at its mean temperature."""
-        beyond = np.concatenate([t_k[1:], WATER_K + unknowns[Unknown.WATER :]])
+        beyond = np.empty(NODES)
+        beyond[:WALL], beyond[WALL] = t_k[1:], WATER_K + unknowns[Unknown.WATER]
         sums, drops = t_k + beyond, t_k - beyond
         z = np.log(sums / (2 * _REFERENCE_K))
-        curved = z[:, None] * self._curved
+        by_link = z[:, None]
+        curved = by_link * self._curved
         sloped = self._sloped + curved
-        factors = self._plain + z[:, None] * sloped
+        factors = self._plain + by_link * sloped
         bent = self._bends * z
         rough = self._conductances * np.exp((self._exponents + bent) * z)
-        exponents = self._exponents + 2 * bent + (sloped + curved) @ unknowns
+        exponents = self._exponents + 2.0 * bent + (sloped + curved) @ unknowns
         radiation = self._radiation_w_mk(float(sums[ROD]) / 2)
         rough[ROD] += radiation
         exponents[ROD] += (3 - _GAS_EXPONENT) * radiation / rough[ROD]

@@ -35,11 +35,13 @@ class Modes:
         self.weights: Array = vectors.T / scaling  # its inverse
         # What drives each mode with the heater off, and for each watt.
         self.drives: Array = np.array([self.weights @ rates, self.weights[:, ROD] * heating])
-        self._unheated_k, self._per_watt_k = (self.drives / self.decays) @ self.shapes.T
+        ends_k = (self.drives / self.decays) @ self.shapes.T
+        self._unheated_k, self._per_watt_k = ends_k[0], ends_k[1]
 
     def change_k(self, seconds: float, power_w: float) -> Array:
         drives = self.drives[0] + power_w * self.drives[1]
-        change: Array = self.shapes @ (drives * np.expm1(-self.decays * seconds) / -self.decays)
+        growths = -self.decays
+        change: Array = self.shapes @ (drives * np.expm1(growths * seconds) / growths)
         return change
 
     def way_to(self, level_k: float) -> Array:
@@ -51,8 +53,9 @@ class Modes:
     def charge(self, level_k: float) -> Charge:
         outside = slice(INNER + 1, None)
         decays, vectors = np.linalg.eigh(self._matrix[outside, outside])
-        weights = vectors[:, 0] / self._scaling[outside]
+        slowest, scaling = vectors[:, 0], self._scaling[outside]
+        weights = slowest / scaling
         per_k = weights @ self._per_watt_k[outside] / self._per_watt_k[INNER]
         shape = np.zeros(NODES)
-        shape[outside] = vectors[:, 0] * self._scaling[outside] * per_k
+        shape[outside] = slowest * scaling * per_k
         return Charge(float(weights @ self.way_to(level_k)[outside] / per_k), decays[0], shape)

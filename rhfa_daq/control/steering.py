@@ -49,18 +49,20 @@ class Steering:
 
     def __init__(self, modes: Modes, limits: Limits) -> None:
         self._modes, self._limits = modes, limits
-        left = np.exp(-modes.decays[:, None] * _AHEAD_S)
-        self._gone = (1 - left) / modes.decays[:, None]
-        self._rates, self._rates_per_w = (modes.drives * modes.shapes[INNER]) @ left
+        decays = modes.decays[:, None]
+        left = np.exp(-decays * _AHEAD_S)
+        self._gone = (1.0 - left) / decays
+        rates = (modes.drives * modes.shapes[INNER]) @ left
+        self._rates, self._rates_per_w = rates[0], rates[1]
         # A watt takes a while to reach the thermocouples. Asking for results sooner would rock it.
-        self._felt = int((self._rates_per_w >= 0.8 * self._rates_per_w.max()).argmax())
+        self._felt = int((rates[1] >= 0.8 * max(rates[1].tolist())).argmax())
         self._reached = min(max(self._felt + 1, _SOONEST), len(_AHEAD_S) - 1)
 
     def power_w(self, target_k: float, present_w: float) -> float:
         """Takes the innermost radius to the target as soon as lag and limits allow."""
         limits = self._limits
         rising_w = (_PLANNED_RATE * limits.rate_k_s - self._rates) / self._rates_per_w
-        fastest_w = float(rising_w[self._felt :].min())
+        fastest_w = min(rising_w.tolist()[self._felt :])
         allowed_w = min(
             self._reaching_w(INNER, target_k, slice(self._reached, self._reached + 2)),
             self._reaching_w(BORE, limits.bore_k - BORE_MARGIN_K, slice(_SOONEST, _SOONEST + 3)),
@@ -105,12 +107,13 @@ class Steering:
 
     def _reaching_w(self, node: int, t_k: float, times: slice) -> float:
         modes = self._modes
-        rises, per_w = (modes.drives * modes.shapes[node]) @ self._gone[:, times]
-        return float(((t_k - modes.t_k[node] - rises) / per_w).min())
+        rises = (modes.drives * modes.shapes[node]) @ self._gone[:, times]  # unheated, and per watt
+        powers_w: list[float] = ((t_k - modes.t_k[node] - rises[0]) / rises[1]).tolist()
+        return min(powers_w)
 
     def _in_tolerances(self, distances_k: Array) -> float:
         """The powder's temperatures now are the calorimeter's heat flow later."""
-        t_k, limits, sizes_k = self._modes.t_k, self._limits, np.abs(distances_k)
-        shares = sizes_k[SURFACE:WALL] / np.maximum(t_k[SURFACE:WALL] - t_k[WALL], 1.0)
-        rings = sizes_k[RINGS].max() / limits.temperature_tolerance_k
-        return float(max(rings, shares.max() / limits.heat_flow_tolerance))
+        t_k, limits, sizes_k = self._modes.t_k.tolist(), self._limits, np.abs(distances_k).tolist()
+        powder = max([sizes_k[i] / max(t_k[i] - t_k[WALL], 1.0) for i in range(SURFACE, WALL)])
+        rings = max([sizes_k[i] for i in RINGS]) / limits.temperature_tolerance_k
+        return float(max(rings, powder / limits.heat_flow_tolerance))

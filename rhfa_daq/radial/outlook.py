@@ -15,7 +15,7 @@ class Outlook:
     def __init__(self, rig: Rig, campaign: Campaign, parts: Parts, procedure: Procedure) -> None:
         self._rig, self._campaign, self._parts, self._procedure = rig, campaign, parts, procedure
         self._labels = [step_label(campaign, step) for step in procedure.steps]
-        self._forecast: list[StepForecast] = []
+        self._forecast: list[StepForecast] = []  # of the last steps, the present one among them
         self._forecast_gases = -1
 
     def view(self, manual: Manual | None) -> dict[str, Any]:
@@ -44,10 +44,12 @@ class Outlook:
             return 0.0, 0.0
         gases = {step.gas for step in procedure.steps[: progress.step]}
         if len(gases) != self._forecast_gases:  # a rehearsal is too slow to repeat on every scan
-            self._forecast = forecast(self._campaign, self._rig, self._parts.heating.regulator)
+            regulator = self._parts.heating.regulator
+            self._forecast = forecast(self._campaign, self._rig, regulator, first=progress.step)
             self._forecast_gases = len(gases)
-        step_s = self._step_left_s(self._forecast[progress.step])
-        return step_s, step_s + sum(step.total_s for step in self._forecast[progress.step + 1 :])
+        this, *later = self._forecast[progress.step - len(procedure.steps) :]
+        step_s = self._step_left_s(this)
+        return step_s, step_s + sum(step.total_s for step in later)
 
     def _step_left_s(self, expected: StepForecast) -> float:
         progress, sequence = self._procedure.progress, self._campaign.sequence

@@ -3,6 +3,7 @@
 import math
 import struct
 from collections.abc import Sequence
+from itertools import repeat
 from typing import TYPE_CHECKING
 
 from rhfa_daq.record.entries import Scan
@@ -46,8 +47,8 @@ class ScanCodec:
         self.size = self._numbers.size + len(channels)
 
     def pack(self, scan: Scan) -> bytes:
-        value = scan.values.get
-        numbers = self._numbers.pack(scan.time_s, *[value(c, math.nan) for c in self.channels])
+        values = map(scan.values.get, self.channels, repeat(math.nan))
+        numbers = self._numbers.pack(scan.time_s, *values)
         if not scan.flags:
             return numbers + self._no_flags
         return numbers + bytes(scan.flags.get(channel, 0) for channel in self.channels)

@@ -14,7 +14,6 @@ from rhfa_daq.report.page import Page
 from rhfa_daq.report.sections import (
     apparatus,
     conductivity,
-    flash,
     history,
     prediction,
     steadiness,
@@ -23,6 +22,13 @@ from rhfa_daq.report.sections import (
 from rhfa_daq.results import Corrections
 
 REPORT = "report.html"
+
+
+def _flash_results(page: Page) -> str:
+    from rhfa_daq.report.sections import flash  # slow to import, and of no use to a radial run
+
+    return flash.results(page)
+
 
 # By the kind of run, in the order printed. A section with nothing to say returns "".
 SECTIONS: dict[str, list[Callable[[Page], str]]] = {
@@ -44,7 +50,7 @@ SECTIONS: dict[str, list[Callable[[Page], str]]] = {
         history.events,
         conductivity.points,
     ],
-    "flash": [flash.results, history.gases, history.events],
+    "flash": [_flash_results, history.gases, history.events],
 }
 
 

@@ -11,7 +11,7 @@ class SimulatedPort:
         self._address = address
         self._serial = bus.is_serial
         self._line: Line | None = None
-        self._is_open = False
+        self._open_line: Line | None = None  # a serial line outlasts the closing of its port
         self._input = b""
 
     def open(self) -> None:
@@ -22,51 +22,50 @@ class SimulatedPort:
             self._line = self._bus.connect(serial=self._serial)
         self._line.receive()  # nobody was listening; what is still on its way will arrive
         self._line.broken = False
-        self._is_open = True
+        self._open_line = self._line
 
     def close(self) -> None:
-        self._is_open, self._input = False, b""
+        self._open_line, self._input = None, b""
         if self._line and not self._serial:
             self._line.close()
             self._line = None
 
     def write(self, data: bytes) -> None:
-        self._live().send(data)
+        line = self._open_line
+        if line is None or line.broken:
+            raise self._gone()
+        line.send(data)
 
     def read_until(self, terminator: bytes, timeout_s: float) -> bytes:
         deadline = self._timeline.time + timeout_s
-        while (index := self._input.find(terminator)) < 0:
-            if not self._await_more(deadline):
-                return self._take(len(self._input))
-        return self._take(index + len(terminator))
+        text, end, rest = self._input.partition(terminator)
+        while not end and self._await_more(deadline):
+            text, end, rest = self._input.partition(terminator)
+        self._input = rest
+        return text + end
 
     def read_count(self, count: int, timeout_s: float) -> bytes:
         deadline = self._timeline.time + timeout_s
         while len(self._input) < count and self._await_more(deadline):
             pass
-        return self._take(count)
-
-    def drain(self) -> bytes:
-        waiting, self._input = self._input + self._live().receive(), b""
-        return waiting
-
-    def _live(self) -> Line:
-        if self._line is None or not self._is_open or self._line.broken:
-            raise LinkLost(f"{self._address} has gone")
-        return self._line
-
-    def _await_more(self, deadline: float) -> bool:
-        line, timeline = self._live(), self._timeline
-        while True:
-            # Any timer may make an instrument speak, or pull the cable.
-            timeline.run_until(min(line.due, timeline.next_due, deadline))
-            if arrived := line.receive():
-                self._input += arrived
-                return True
-            self._live()
-            if timeline.time >= deadline:
-                return False
-
-    def _take(self, count: int) -> bytes:
         taken, self._input = self._input[:count], self._input[count:]
         return taken
+
+    def drain(self) -> bytes:
+        line = self._open_line
+        if line is None or line.broken:
+            raise self._gone()
+        waiting, self._input = self._input + line.receive(), b""
+        return waiting
+
+    def _await_more(self, deadline: float) -> bool:
+        line = self._open_line
+        if line and (arrived := line.wait(deadline)):
+            self._input += arrived
+            return True
+        if line is None or line.broken:
+            raise self._gone()
+        return False
+
+    def _gone(self) -> LinkLost:
+        return LinkLost(f"{self._address} has gone")

@@ -90,8 +90,9 @@ class Line:
         self.broken = False
         self._bus = bus
         self._timeline = bus.timeline
-        self._first = bus.stations[0].front
-        self._byte_s = 10 / (bus.baud or self._first.baud or 9600) if serial else 0.0
+        first = bus.stations[0].front
+        self._frame, self._clear_byte, self._gap_s = first.frame, first.clear_byte, first.gap_s
+        self._byte_s = 10 / (bus.baud or first.baud or 9600) if serial else 0.0
         self._received = b""
         self._received_at = 0.0
         self._replies: deque[tuple[float, bytes]] = deque(maxlen=_MOST_UNREAD)
@@ -113,14 +114,14 @@ class Line:
 
     def send(self, data: bytes) -> None:
         """Takes bytes from the host."""
-        first, now = self._first, self._timeline.time
+        now = self._timeline.time
         if self._waiting:
             self._resume()
-        if first.clear_byte and first.clear_byte in data:
-            data = data.rpartition(first.clear_byte)[2]
+        if self._clear_byte and data.count(self._clear_byte):
+            data = data.rpartition(self._clear_byte)[2]
             self._clear()
         if self._received:
-            stale = now - self._received_at > first.gap_s * self._timeline.speed
+            stale = now - self._received_at > self._gap_s * self._timeline.speed
             if stale or len(self._received) > _LONGEST_REQUEST:
                 self._received = b""
         self._received += data
@@ -136,6 +137,21 @@ class Line:
             data += replies.popleft()[1]
         return data
 
+    def wait(self, deadline: float) -> bytes:
+        """Lets time pass until bytes arrive. None do if the line breaks or the deadline comes."""
+        timeline, replies = self._timeline, self._replies
+        while not self.broken:
+            if len(replies) == 1 and not self._waiting:
+                at = replies[0][0]
+                if timeline.time < at < timeline.next_due and at <= deadline:
+                    timeline.time = at  # nothing else happens until then, as is usual
+                    return replies.pop()[1]
+            # Any timer may make an instrument speak, or pull the cable.
+            timeline.run_until(min(self.due, timeline.next_due, deadline))
+            if (data := self.receive()) or timeline.time >= deadline:
+                return data
+        return b""
+
     def post(self, at: float, data: bytes) -> None:
         self._replies.append((at, data))
 
@@ -150,7 +166,7 @@ class Line:
     def _work(self) -> None:
         now = self._timeline.time
         while self._received and not self._waiting:
-            length = self._first.frame(self._received)
+            length = self._frame(self._received)
             if not length:
                 return
             request, self._received = self._received[:length], self._received[length:]

@@ -1,12 +1,14 @@
 """Simulated time: it moves the plant on, and wakes each timer at its own moment."""
 
 from collections.abc import Callable
+from operator import attrgetter
 from typing import ParamSpec, Protocol, TypeVar
 
 P = ParamSpec("P")
 T = TypeVar("T")
 
 NEVER = 1e18  # not infinity, which JSON lacks
+_DUE = attrgetter("due")
 
 
 class Timer(Protocol):
@@ -48,7 +50,7 @@ class Timeline:
                 if timer.due <= self.time:
                     timer.due = NEVER
                     timer.tick()
-            self.next_due = min([timer.due for timer in self._timers])
+            self.next_due = min(map(_DUE, self._timers))
         if end > self.time:
             self.time = end
 

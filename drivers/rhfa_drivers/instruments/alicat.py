@@ -2,7 +2,7 @@
 
 import re
 import string
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from pydantic import Field, model_validator
 
@@ -42,11 +42,6 @@ class AlicatOptions(Options):
         return self
 
 
-class _Frame(NamedTuple):
-    flow: bytes
-    status: bytes
-
-
 class Alicat(Driver):
     def __init__(self, setup: Setup, options: AlicatOptions) -> None:
         self._unit = unit = str(setup.unit)
@@ -61,15 +56,16 @@ class Alicat(Driver):
             rf"{unit}(?: +{_NUMBER}){{{before}}} +({_NUMBER})(?: +[+-]?\d+\.\d+){{{after}}}"
             rf"((?: +(?:{_STATUS_WORDS}))*) *\r"
         )
-        self._poll = Line(
-            f"{unit}\r".encode(), re.compile(frame.encode()), b"\r", lambda m: _Frame(m[1], m[2])
+        self._poll: Line[tuple[bytes, ...]] = Line(
+            f"{unit}\r".encode(), re.compile(frame.encode()), b"\r", re.Match.groups
         )
         self._shape = (0, 0)
         self._misshapen = False
 
     def _configure(self) -> None:
         self._check_columns()
-        self._shape = _shape(self._ask(self._poll).flow)
+        flow, _status = self._ask(self._poll)
+        self._shape = _shape(flow)
 
     def _check_columns(self) -> None:
         """A frame names no units, so the options are held against the meter's own table."""
@@ -94,9 +90,9 @@ class Alicat(Driver):
     @call
     def read(self) -> Reading:
         flow, status = self._ask(self._poll)
-        if b"ADC" in status:
+        if status and b"ADC" in status:
             return Reading.gap(Flag.SENSOR_FAULT)
-        if b"VOV" in status:
+        if status and b"VOV" in status:
             return Reading.gap(Flag.OVER_RANGE)
         if _shape(flow) != self._shape:
             # Fields have a fixed form. Once, the line is at fault; twice, the unit may be another.
@@ -109,7 +105,7 @@ class Alicat(Driver):
 
 
 def _shape(number: bytes) -> tuple[int, int]:
-    return len(number), len(number) - number.index(b".")
+    return len(number), number.index(b".")
 
 
 MODELS = [

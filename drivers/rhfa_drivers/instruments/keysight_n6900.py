@@ -2,12 +2,14 @@
 
 import math
 import re
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import lru_cache
 
 from pydantic import Field
 
 from rhfa_drivers.driver import Options, Setup, call
 from rhfa_drivers.errors import BadReply, Refused
+from rhfa_drivers.links.queries import Line
 from rhfa_drivers.model import Model
 from rhfa_drivers.protocols import scpi
 from rhfa_drivers.protocols.scpi import BOOLEAN, INTEGER, REAL
@@ -37,7 +39,8 @@ class SupplyOptions(Options):
     max_current_a: float = Field(25.0, gt=0, description="Current limit, within the model's rating")
 
 
-class _Status(NamedTuple):
+@dataclass(slots=True)
+class _Status:
     volts: float
     amps: float
     condition: int
@@ -63,6 +66,12 @@ _WATCHDOG = scpi.query(
 )
 _OUTPUT = scpi.query("OUTP?", BOOLEAN, scpi.integer)
 _MOST_VOLTS = scpi.query("VOLT? MAX", REAL, scpi.real)
+
+
+@lru_cache(maxsize=1)  # a setting mostly stands for several scans
+def _set_volts(volts: str) -> Line[int]:
+    """The reply shows both that the setting arrived and that the watchdog still guards it."""
+    return scpi.query(f"VOLT {volts};:OUTP:PROT:WDOG?", BOOLEAN, scpi.integer)
 
 
 class KeysightN6900(scpi.ScpiDriver):
@@ -132,8 +141,7 @@ class KeysightN6900(scpi.ScpiDriver):
 
     def _aim_at(self, power_w: float) -> float:
         volts = min(math.sqrt(power_w * self._ohms), self._most_volts)
-        # The reply shows both that the setting arrived and that the watchdog still guards it.
-        if not self._ask(scpi.query(f"VOLT {volts:.4f};:OUTP:PROT:WDOG?", BOOLEAN, scpi.integer)):
+        if not self._ask(_set_volts(f"{volts:.4f}")):
             self._disarm(_DISARMED)
             raise Refused(_DISARMED)
         return volts
@@ -145,7 +153,7 @@ class KeysightN6900(scpi.ScpiDriver):
     def _measure(self) -> HeaterState:
         status = self._ask(_STATUS)
         volts, amps = status.volts, status.amps
-        if max(abs(volts), abs(amps)) >= scpi.OVERLOAD:
+        if abs(volts) >= scpi.OVERLOAD or abs(amps) >= scpi.OVERLOAD:
             power = Reading.gap(Flag.OVERLOAD)
         elif abs(volts) > 2 * self._most_volts or abs(amps) > 10 * self._most_amps:
             raise BadReply(f"the supply cannot give {volts:g} V and {amps:g} A")
@@ -155,7 +163,7 @@ class KeysightN6900(scpi.ScpiDriver):
         if self._armed:
             if fault := trips or _switched_off(status):
                 self._disarm(fault)
-            elif power.flag is Flag.OK and volts > _LEAST_V:
+            elif not power.flag and volts > _LEAST_V:
                 self._follow_resistance(volts, amps)
         fault = trips or self._fault
         return HeaterState(power, _NO_SENSOR, fault, fault in (_DISARMED, _EXPIRED))

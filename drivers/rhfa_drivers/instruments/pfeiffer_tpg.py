@@ -49,7 +49,7 @@ def _identity(match: re.Match[bytes]) -> str:
 _CHANNEL = rb"([0-6]),([+\- ]?\d\.\d{4}E[+-]\d\d|(?<=[1-6],)[+\- ]?\d\.\d{4}E[+-]\d)"
 _SENSOR = rb"([A-Za-z][A-Za-z0-9/ ]*)"
 _IDENTITY = _query("AYT", rb"TPG(\d{3})(?:,[ -+\--~]*){4}", _identity)
-_PRESSURES = _query("PRX", _CHANNEL + b"," + _CHANNEL, lambda match: match.groups())
+_PRESSURES: Line[tuple[bytes, ...]] = _query("PRX", _CHANNEL + b"," + _CHANNEL, re.Match.groups)
 _UNIT = _query("UNI", rb"([0-5])", lambda match: int(match[1]))
 _SENSORS = _query("TID", _SENSOR + b"," + _SENSOR, lambda m: [name.decode() for name in m.groups()])
 

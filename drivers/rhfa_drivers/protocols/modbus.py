@@ -4,6 +4,7 @@ pymodbus's clients read the system clock and repeat unanswered writes, hence thi
 """
 
 import struct
+from functools import lru_cache
 
 from rhfa_drivers.errors import Refused
 from rhfa_drivers.links.port import Port
@@ -37,6 +38,7 @@ _CRC_TABLE = tuple(map(_crc_of_byte, range(256)))
 BITS = tuple(tuple(bool(byte >> bit & 1) for bit in range(8)) for byte in range(256))
 
 
+@lru_cache(maxsize=256)  # the same few frames pass on every scan
 def _crc(data: bytes) -> int:
     """Zero for a whole frame that is intact."""
     crc = 0xFFFF
@@ -75,6 +77,7 @@ def read(unit: int, function: int, start: int, count: int) -> Request:
     return Request(body, bytes((unit, function, size)), size)
 
 
+@lru_cache(maxsize=256)
 def write_coil(unit: int, coil: int, value: int) -> Request:
     body = struct.pack(">BBHH", unit, 5, coil, value)
     return Request(body, body, 0)

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 from rhfa_analysis import InputError
 from rhfa_simulators.front import Front, Hookup
@@ -12,12 +13,18 @@ _FULL_SCALE_LPM = 2.0
 _OVER_RANGE = 1.28  # assumed
 _LPM_PER_M3_S = 60_000.0
 _PER_LPM = {"LPM": 1, "L/m": 1, "CCM": 1000, "mL/m": 1000, "mL/s": 1000 / 60, "LPH": 60, "L/h": 60}
-_PRESSURE_PSI = 14.7
+_PRESSURE_PSI = "+014.70"
 _STREAM_S = 0.05
 _FIRMWARE = "10v20.0-R24"
 _SETPOINT = re.compile(r"S *([+-]?(?:\d+\.?\d*|\.\d+))")
 _READDRESS = re.compile(r"@[ =]?([A-Z@])")
 _ROW = "%s D%02d %3s %-26s %-13s %s"
+
+
+@lru_cache(maxsize=64)  # each meter on the bus reads each poll
+def _split(request: bytes) -> tuple[str, str]:
+    text = request.decode("latin-1").strip().upper()
+    return text[:1], text[1:].strip()
 
 
 @dataclass
@@ -42,6 +49,7 @@ class Alicat(Front[FlowmeterWiring, AlicatMemory]):
             raise InputError(f"its simulator knows the flow units {', '.join(_PER_LPM)}. Use one.")
         self._per_lpm = _PER_LPM[self._flow_unit]
         self._decimals = 4 if self._per_lpm == 1 else 1 if self._per_lpm == 1000 else 3
+        self._flow_form = f"%+07.{self._decimals}f"
         if not re.fullmatch("[A-Z]", self.memory.unit):
             raise InputError(f"the unit {self.unit!r} is not a letter. Choose one from A to Z.")
 
@@ -52,10 +60,10 @@ class Alicat(Front[FlowmeterWiring, AlicatMemory]):
         return received.find(b"\r") + 1
 
     def answer(self, request: bytes) -> bytes | None:
-        text = request.decode("latin-1").strip().upper()
-        if text[:1] != self.memory.unit:
+        unit, command = _split(request)
+        if unit != self.memory.unit:
             return None
-        reply = self._command(text[1:].strip()) if len(text) > 1 else self._data_frame()
+        reply = self._command(command) if command else self._data_frame()
         return None if reply is None else f"{reply}\r".encode("latin-1")
 
     def tick(self) -> None:
@@ -99,13 +107,13 @@ class Alicat(Front[FlowmeterWiring, AlicatMemory]):
             flow_lpm, status = _OVER_RANGE * _FULL_SCALE_LPM, " VOV"
         celsius = self.wiring.temperature_k() - 273.15
         celsius = celsius if math.isfinite(celsius) else 0.0
-        text = f"{memory.unit} {_PRESSURE_PSI:+07.2f} {celsius:+07.2f} {self._shown(flow_lpm)}"
+        text = f"{memory.unit} {_PRESSURE_PSI} {celsius:+07.2f} {self._shown(flow_lpm)}"
         if self._controller:
             text += f" {self._shown(memory.setpoint_lpm)}"
         return text + status
 
     def _shown(self, flow_lpm: float) -> str:
-        return f"{flow_lpm * self._per_lpm:+07.{self._decimals}f}"
+        return self._flow_form % (flow_lpm * self._per_lpm)
 
     def _columns(self) -> str:
         flow = f"7/{self._decimals} {7 if self._per_lpm == 1 else 0:03d} 02 {self._flow_unit}"

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 from rhfa_simulators.front import Front, Hookup
 from rhfa_simulators.timeline import NEVER
@@ -20,6 +21,12 @@ _FIXED = {
 # The values that each mnemonic takes: how many, and the largest.
 _VALUES = {"UNI": (1, 5), "BAU": (1, 4), "COM": (1, 2), "SEN": (2, 2)}
 _PLAIN = ("PR1", "PR2", "PRX", "TID", "ERR", *_FIXED)
+
+
+@lru_cache(maxsize=16)
+def _split(request: bytes) -> tuple[str, tuple[str, ...]]:
+    mnemonic, *values = request.decode("latin-1").strip().replace(" ", "").upper().split(",")
+    return mnemonic, tuple(values)
 
 
 @dataclass
@@ -66,14 +73,14 @@ class TPG362(Front[GaugeWiring, GaugeMemory]):
         memory = self.memory
         if request.endswith(_ENQ):
             return f"{self._data(memory.asked)}\r\n".encode("ascii")
-        mnemonic, *values = request.decode("latin-1").strip().replace(" ", "").upper().split(",")
+        mnemonic, values = _split(request)
         if error := self._accept(mnemonic, values):
             memory.asked, memory.error = "ERR", error
             return _NAK
         memory.asked = mnemonic
         return _ACK
 
-    def _accept(self, mnemonic: str, values: list[str]) -> str:
+    def _accept(self, mnemonic: str, values: tuple[str, ...]) -> str:
         if mnemonic not in _VALUES:
             return "" if mnemonic in _PLAIN and not values else _BAD_SYNTAX
         count, largest = _VALUES[mnemonic]
@@ -115,8 +122,7 @@ class TPG362(Front[GaugeWiring, GaugeMemory]):
         if math.isnan(pascal):
             return "3,2.0000E-02"
         low, high = _DIAPHRAGM_PA if linear else _PIRANI_PA
-        status = 1 if pascal < low else 2 if pascal > high else 0
-        pascal = min(max(pascal, low), high)
+        status, pascal = (1, low) if pascal < low else (2, high) if pascal > high else (0, pascal)
         if self.memory.unit == _VOLTS:  # assumed: 10 V at the end of the range
             share = pascal / high if linear else math.log(pascal / low) / math.log(high / low)
             return f"{status},{10 * share:.4E}"

@@ -116,8 +116,11 @@ class Chamber:
     @property
     def pirani_pa(self) -> float:
         """What a heat-loss gauge that is calibrated for nitrogen shows, without noise."""
-        pressure = self.pressure_pa
-        return sum(share * _pirani_pa(gas, pressure) for gas, share in self.composition.items())
+        pressure, total, shown = self.pressure_pa, sum(self._amounts.values()), 0.0
+        for gas, amount in self._amounts.items():
+            if amount > 0:
+                shown += amount / total * _pirani_pa(gas, pressure)
+        return shown
 
     def state(self) -> dict[str, Any]:
         return {
@@ -172,7 +175,8 @@ class Chamber:
             self._let_in_or_out("", min(self._excess(_PUMP_ULTIMATE_PA, _PUMP_M3_S * seconds), 0.0))
             floor = _TRACE * sum(amounts.values())
             self._amounts = {gas: amount for gas, amount in amounts.items() if amount > floor}
-        self._let_in_or_out("", min(self._excess(RELIEF_PA, math.inf), 0.0))
+        if sum(self._amounts.values()) > RELIEF_PA * _REFERENCE_K / self._temperature_k:
+            self._let_in_or_out("", self._excess(RELIEF_PA, math.inf))
 
     def _excess(self, outside_pa: float, swept_m3: float) -> float:
         """The amount that enters, or leaves if negative, along a path to this pressure."""

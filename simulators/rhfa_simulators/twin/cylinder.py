@@ -72,7 +72,7 @@ class Cylinder:
         `inflow` enters the bore. `wall_for` is told what leaves at the wall, and answers with the
         wall's new temperature.
         """
-        old = np.array(self.temperatures_k)
+        old = np.fromiter(self.temperatures_k, float, len(self.temperatures_k))
         between = (old[1:] + old[:-1]) * 0.5 + self._shifts
         conductances = (self._shapes * np.interp(between, self._table_k, self._table)).tolist()
         inertias = ((self._capacity_limits - self._capacity_knees / old) / seconds).tolist()
@@ -86,7 +86,7 @@ class Cylinder:
             total = b + inertia + conductance
             offset, share = (a + inertia * t_k) / total, conductance / total
             eliminated.append((offset, share))
-            a, b = conductance * offset, conductance * (1 - share)
+            a, b = conductance * offset, conductance * (1.0 - share)
         t_k = wall_for((a + inertias[-1] * self.temperatures_k[-1], b + inertias[-1]))
         new = [t_k]
         for offset, share in reversed(eliminated):

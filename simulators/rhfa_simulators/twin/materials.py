@@ -25,6 +25,7 @@ _AT_200_C, _AT_300_C, _AT_400_C, _AT_500_C = 473.15, 573.15, 673.15, 773.15
 # Conductivities are tabulated here; beyond the ends, the end value holds.
 TABLE_K = np.arange(250.0, 2501.0, 5.0)
 _OVER_400_C = TABLE_K / _AT_400_C
+_ROOT_OVER_400_C = np.sqrt(_OVER_400_C)
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,13 @@ def gas_in_gap(gas: str, pressure_pa: float, gap_m: float) -> Array:
     return free * rarefied / (free + rarefied)
 
 
+@cache
+def _in_pore_at_1_bar(gas: str, pore_m: float) -> tuple[Array, float]:
+    """Over `TABLE_K`, and at 400 °C."""
+    table = gas_in_gap(gas, _BAR, pore_m)
+    return table, float(np.interp(_AT_400_C, TABLE_K, table))
+
+
 def fractions(gas: Gas) -> Mapping[str, float]:
     return {gas: 1.0} if isinstance(gas, str) else gas
 
@@ -93,10 +101,9 @@ class Material:
         return total
 
     def _gas_term(self, gas: str, pressure_pa: float) -> Array:
-        at_1_bar = gas_in_gap(gas, _BAR, self.pore_m)
+        at_1_bar, at_400_c = _in_pore_at_1_bar(gas, self.pore_m)
         thinned = gas_in_gap(gas, pressure_pa, self.pore_m) / at_1_bar
-        in_pore = thinned * float(np.interp(_AT_400_C, TABLE_K, at_1_bar))
-        term: Array = in_pore**self.gas_exponent * np.sqrt(_OVER_400_C)
+        term: Array = (thinned * at_400_c) ** self.gas_exponent * _ROOT_OVER_400_C
         return term
 
     @cached_property

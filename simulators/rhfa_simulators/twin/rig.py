@@ -17,6 +17,8 @@ from rhfa_simulators.twin.water import CIRCUITS, METERING, heated_length_m
 
 _WALLS, _OUTLETS = -6, -3  # where they start in the body's list of temperatures
 
+Sensor = Callable[[], float]
+
 
 class Twin:
     """It starts cold, with the water running and the throttles open.
@@ -32,7 +34,9 @@ class Twin:
         self.chamber = Chamber(spec.chamber_volume_m3, spec.gas, spec.pressure_pa, self._body.gas_k)
         self._supplies = Supplies(spec)
         self._noise = sensors.Noise(seed, spec.noise)
-        self._thermocouples = sensors.SampleThermocouples(spec, self._noise)
+        self._thermocouples = sensors.SampleThermocouples(
+            spec, self._noise, lambda: (self.time_s, self._room_k)
+        )
         self._nodes = [self._body.cylinder.node_at(radius_m) for radius_m in spec.radii_m]
         self._inner = min(self._nodes)
         self._length_m = heated_length_m(spec)
@@ -79,7 +83,7 @@ class Twin:
         """One noisy reading, in the unit that ends its name; NaN from an open thermocouple."""
         return self._sensors[name]()
 
-    def sensor(self, name: str) -> Callable[[], float]:
+    def sensor(self, name: str) -> Sensor:
         """`read` for one name, looked up once."""
         return self._sensors[name]
 
@@ -102,7 +106,7 @@ class Twin:
         elif fault == "open-thermocouple":
             self._thermocouples.break_one()
         elif fault == "frozen-channel":
-            self._thermocouples.freeze_one(self.sample_k, self.time_s, self._room_k)
+            self._thermocouples.freeze_one(self.sample_k)
         elif fault == "control-thermocouple-detached":
             self._thermocouples.detach(self.time_s)
         else:
@@ -248,19 +252,18 @@ class Twin:
         now_k = self._body.now_k[index]
         return now_k + (now_k - self._body.before_k[index]) * self._into_step_s / STEP_S
 
-    def _wire_sensors(self) -> dict[str, Callable[[], float]]:
+    def _wire_sensors(self) -> dict[str, Sensor]:
         spec, supplies, true_k = self.spec, self._supplies, self._temperature_k
         blur, thermocouples = self._noise.blur, self._thermocouples
 
-        def sample(index: int, node: int) -> float:
-            return thermocouples.read(index, true_k(node), self.time_s, self._room_k)
+        def sample(index: int, node: int) -> Sensor:
+            return lambda: thermocouples.read(index, true_k(node))
 
         def controller() -> float:
-            felt_k = thermocouples.felt_inside_k(self.level_k, self.time_s, self._room_k)
-            return blur(felt_k, sensors.CONTROLLER)
+            return blur(thermocouples.felt_inside_k(self.level_k), sensors.CONTROLLER)
 
-        def outlet(circuit: int) -> float:
-            return blur(true_k(_OUTLETS + circuit), sensors.THERMOCOUPLE)
+        def outlet(circuit: int) -> Sensor:
+            return lambda: blur(true_k(_OUTLETS + circuit), sensors.THERMOCOUPLE)
 
         def thermopile() -> float:
             rise_k = true_k(_OUTLETS + METERING) - supplies.inlet_k
@@ -270,12 +273,12 @@ class Twin:
             excess_k = true_k(_WALLS + guard) - true_k(_WALLS + METERING)
             return blur(excess_k * spec.imbalance_v_k, sensors.IMBALANCE)
 
-        def flow(circuit: int) -> float:
+        def flow(circuit: int) -> Sensor:
             factor = spec.flow_factor if circuit == METERING else 1.0
-            return blur(supplies.flows_m3_s[circuit] / factor, sensors.FLOWMETER)
+            return lambda: blur(supplies.flows_m3_s[circuit] / factor, sensors.FLOWMETER)
 
-        def cooler(end: int) -> float:
-            return blur(supplies.coolers_m3_s[end], sensors.COOLER_FLOW)
+        def cooler(end: int) -> Sensor:
+            return lambda: blur(supplies.coolers_m3_s[end], sensors.COOLER_FLOW)
 
         def pressure() -> float:
             shown_pa = blur(self.chamber.pressure_pa, sensors.PRESSURE)
@@ -285,16 +288,16 @@ class Twin:
             return self.chamber.pirani_pa * (1 + sensors.PIRANI_NOISE * self._noise.draw())
 
         return {
-            **{f"sample_{i + 1}_k": partial(sample, i, node) for i, node in enumerate(self._nodes)},
+            **{f"sample_{i + 1}_k": sample(i, node) for i, node in enumerate(self._nodes)},
             "inlet_k": lambda: blur(supplies.inlet_k, sensors.THERMOCOUPLE),
-            **{f"{name}_outlet_k": partial(outlet, i) for i, name in enumerate(CIRCUITS)},
+            **{f"{name}_outlet_k": outlet(i) for i, name in enumerate(CIRCUITS)},
             "room_k": lambda: blur(self._room_k, sensors.THERMOCOUPLE),
             "thermopile_v": thermopile,
             "lower_imbalance_v": partial(imbalance, CIRCUITS.index("lower")),
             "upper_imbalance_v": partial(imbalance, CIRCUITS.index("upper")),
-            "top_cooler_m3_s": partial(cooler, 0),
-            "bottom_cooler_m3_s": partial(cooler, 1),
-            **{f"{name}_flow_m3_s": partial(flow, i) for i, name in enumerate(CIRCUITS)},
+            "top_cooler_m3_s": cooler(0),
+            "bottom_cooler_m3_s": cooler(1),
+            **{f"{name}_flow_m3_s": flow(i) for i, name in enumerate(CIRCUITS)},
             "pressure_pa": pressure,
             "pirani_pa": pirani,
             "controller_k": controller,

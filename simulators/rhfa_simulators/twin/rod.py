@@ -16,6 +16,7 @@ _EMISSIVITY = 0.7  # of rod and bore together
 _TO_ELECTRODE_W_K = 0.025
 _ELECTRODE_J_K = 400.0
 _TABLE_START_K, _TABLE_STEP_K = float(TABLE_K[0]), float(TABLE_K[1] - TABLE_K[0])
+_LAST_ROW = len(TABLE_K) - 2.0
 
 
 class Rod:
@@ -85,7 +86,9 @@ class Rod:
     def _gap_w_k(self, rod_k: float, bore_k: float) -> float:
         table = self._gas_table
         place = ((rod_k + bore_k) / 2 - _TABLE_START_K) / _TABLE_STEP_K
-        row, part = divmod(min(max(place, 0.0), len(table) - 2.0), 1.0)
-        below, above = table[int(row)], table[int(row) + 1]
+        if not 0.0 <= place <= _LAST_ROW:
+            place = min(max(place, 0.0), _LAST_ROW)
+        row = int(place)
+        part, below, above = place - row, table[row], table[row + 1]
         radiation = self._radiation * (rod_k * rod_k + bore_k * bore_k) * (rod_k + bore_k)
         return radiation + self._shape_m * (below + part * (above - below))

@@ -2,14 +2,17 @@
 
 import math
 from collections import Counter
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from rhfa_simulators.twin.spec import L_H, TwinSpec
 
 
-class Quality(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Quality:
     noise: float  # standard deviation
     resolution: float
 
@@ -44,8 +47,9 @@ class Noise:
         return self._block.pop()
 
     def blur(self, value: float, quality: Quality) -> float:
-        noise, resolution = quality
-        return round((value + noise * self.draw()) / resolution) * resolution
+        deviate = self._block.pop() if self._block else self.draw()
+        resolution = quality.resolution
+        return round((value + quality.noise * deviate) / resolution) * resolution
 
     def state(self) -> list[int]:
         return [self._seed, self._block_number, len(self._block)]
@@ -60,27 +64,31 @@ class Noise:
 
 
 class SampleThermocouples:
-    def __init__(self, spec: TwinSpec, noise: Noise) -> None:
+    def __init__(
+        self, spec: TwinSpec, noise: Noise, time_and_room: Callable[[], tuple[float, float]]
+    ) -> None:
         self._noise = noise
+        self._time_and_room = time_and_room  # in seconds and kelvin; only a loose one needs them
         self._offsets_k = spec.thermocouple_offsets_k or (0.0,) * len(spec.radii_m)
         self._rings = _rings(spec.radii_m)
         self._broken: list[int] = []
         self._frozen: tuple[int, float] | None = None
         self._slipped_at_s: float | None = None
 
-    def read(self, index: int, true_k: float, time_s: float, room_k: float) -> float:
+    def read(self, index: int, true_k: float) -> float:
         if index in self._broken:
             return math.nan
         if self._frozen and self._frozen[0] == index:
             return self._frozen[1]
         if self._slipped_at_s is not None and self._rings[index] == 0:
-            true_k = self.felt_inside_k(true_k, time_s, room_k)
+            true_k = self.felt_inside_k(true_k)
         return self._noise.blur(true_k + self._offsets_k[index], THERMOCOUPLE)
 
-    def felt_inside_k(self, true_k: float, time_s: float, room_k: float) -> float:
+    def felt_inside_k(self, true_k: float) -> float:
         """What a thermocouple on the innermost radius feels, in its well or out of it."""
         if self._slipped_at_s is None:
             return true_k
+        time_s, room_k = self._time_and_room()
         slipped = -math.expm1((self._slipped_at_s - time_s) / _SLIP_S)
         return true_k - slipped * (1 - _SLIPPED_SHARE) * (true_k - room_k)
 
@@ -91,10 +99,10 @@ class SampleThermocouples:
         whole.sort(key=lambda index: (on_ring[self._rings[index]] == 1, self._rings[index]))
         self._broken += whole[:1]
 
-    def freeze_one(self, true_k: list[float], time_s: float, room_k: float) -> None:
+    def freeze_one(self, true_k: list[float]) -> None:
         index = max(index for index, ring in enumerate(self._rings) if ring == 0)
         if index not in self._broken:
-            self._frozen = index, self.read(index, true_k[index], time_s, room_k)
+            self._frozen = index, self.read(index, true_k[index])
 
     def detach(self, time_s: float) -> None:
         if self._slipped_at_s is None:

@@ -34,8 +34,9 @@ class Supplies:
             self._asked_opening = opening
             if "stuck-throttle" in self.faults:
                 return
-        self.openings[circuit] = opening
-        self._find_flows()
+        if opening != self.openings[circuit]:
+            self.openings[circuit] = opening
+            self._find_flows()
 
     def balance(self, metering_m3_s: float) -> None:
         for circuit, height in enumerate(HEIGHTS):

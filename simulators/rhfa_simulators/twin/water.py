@@ -59,11 +59,10 @@ class Calorimeters:
             totals.append(height * (inertia + spec.room_w_k) + per_m3_s * flow)
             stored = height * (inertia * wall_k + spec.room_w_k * room_k + a)
             knowns.append(stored + per_m3_s * flow * inlet_k)
-        lower, upper = (
-            (knowns[guard] / total, (axial - HEIGHTS[guard] * b) / total)
-            for guard in (0, 2)
-            for total in [totals[guard] + axial]
-        )
+        # Each guard's temperature, as an offset and a share of the metering wall's.
+        lower_total, upper_total = totals[0] + axial, totals[2] + axial
+        lower = knowns[0] / lower_total, (axial - HEIGHTS[0] * b) / lower_total
+        upper = knowns[2] / upper_total, (axial - HEIGHTS[2] * b) / upper_total
         metering_k = (knowns[METERING] + axial * (lower[0] + upper[0])) / (
             totals[METERING] + b + axial * (2 - lower[1] - upper[1])
         )

@@ -37,6 +37,11 @@ def test_the_identified_model_corrects_the_forecast():
     assert identified_s == pytest.approx(taken_s, rel=0.2)
 
 
+def test_the_later_steps_can_be_foreseen_alone():
+    campaign = campaign_with(sequence=TWO_LEVELS)
+    assert forecast(campaign, RIG, first=1) == forecast(campaign, RIG)[1:]
+
+
 def test_each_setting_that_costs_time_shows():
     standard_s = total_s()
     assert total_s(heating={"overdrive": False}) > standard_s + HOUR

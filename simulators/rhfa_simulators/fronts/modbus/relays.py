@@ -51,7 +51,8 @@ class _RelayModule(ModbusFront[RelayWiring, RelayMemory]):
     def read_bits(self, function: int, start: int, count: int) -> Sequence[bool]:
         if function == 2:
             return [self.wiring.input(index) for index in span(start, count, 0, _COUNT)]
-        return [self.memory.closed[index] for index in span(start, count, self.first_coil, _COUNT)]
+        coils = span(start, count, self.first_coil, _COUNT)
+        return self.memory.closed[coils.start : coils.stop]
 
 
 class WaveshareRelay(_RelayModule):

@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import ClassVar
 
 from rhfa_simulators.front import Front, Hookup, M, W, bus_address
@@ -19,6 +20,7 @@ def _crc_of_byte(crc: int) -> int:
 _CRC_TABLE = [_crc_of_byte(byte) for byte in range(256)]
 
 
+@lru_cache(maxsize=256)  # the same few frames pass on every scan
 def _crc(data: bytes) -> int:
     """Nil for a frame that ends in its own CRC."""
     crc = 0xFFFF
@@ -95,7 +97,7 @@ class ModbusFront(Front[W, M]):
             raise ModbusException(BAD_VALUE)
         elif function in (1, 2):
             bits, size = self.read_bits(function, start, count), (count + 7) // 8
-            packed = sum([bit << index for index, bit in enumerate(bits)])
+            packed = sum([1 << index for index, bit in enumerate(bits) if bit])
             return bytes([size]) + packed.to_bytes(size, "little")
         elif function in (3, 4):
             words = self.read_registers(function, start, count)

@@ -23,6 +23,7 @@ from rhfa_simulators.timeline import NEVER
 from rhfa_simulators.wiring import Source
 
 _DATA_QUERY = re.compile(rb"FETC|READ\?|MEAS|REM(OVE)?\?|\bR\?", re.IGNORECASE)
+_WITH_CHANNEL = "%+.8E,%d"
 _CALENDAR_START = datetime(2020, 1, 1)
 _LOOK_AGAIN_S = 0.05
 _SOURCES = Choice("IMMediate", "BUS", "EXTernal", "TIMer", *(f"ALARm{n}" for n in range(1, 5)))
@@ -219,7 +220,7 @@ class Keysight34970A(ScannerSetup):
         memory = self.memory
         if memory.show_unit or memory.show_time or memory.show_alarm or not memory.show_channel:
             return ",".join([self._with_fields(*reading) for reading in readings])
-        return ",".join([f"{value:+.8E},{number}" for value, _, number in readings])
+        return ",".join([_WITH_CHANNEL % (value, number) for value, _, number in readings])
 
     def _with_fields(self, value: float, time: float, number: int) -> str:
         memory, text = self.memory, f"{value:+.8E}"

@@ -112,7 +112,7 @@ def _thermometer(channel: Channel, signal: Signal | None, wiring: ScannerWiring)
 
     def read() -> float:
         value = kelvin() * scale - zero
-        return (value * 1000 + 0.5) // 1 / 1000 if value == value else OVERLOAD
+        return (value * 1000.0 + 0.5) // 1.0 / 1000.0 if value == value else OVERLOAD
 
     return read
 

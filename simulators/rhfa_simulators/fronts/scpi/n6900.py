@@ -14,6 +14,7 @@ from rhfa_simulators.wiring import HeaterWiring
 _RATED_W, _RATED_A = 2000.0, 25.0  # the N6974A; other ratings trade volts for amperes
 _FORM = "%+.6E"
 _ACQUISITION_S = 0.021
+_OPEN_OHM = 1e9  # stands for a broken rod's infinite resistance
 _OVER_VOLTAGE, _OVER_CURRENT, _AT_LIMIT, _WATCHDOG = 1, 2, 128, 2048
 _DATA_QUERY = re.compile(rb"MEAS|FETC", re.IGNORECASE)
 
@@ -125,7 +126,8 @@ class N6900(ScpiFront[HeaterWiring, SupplyMemory]):
         self.memory.questionable_events |= cause
 
     def _ohms(self) -> float:
-        return min(self.wiring.resistance_ohm(), 1e9)  # a broken rod's is infinite
+        ohms = self.wiring.resistance_ohm()
+        return _OPEN_OHM if ohms > _OPEN_OHM else ohms
 
     def _operating_point(self) -> tuple[float, float, bool]:
         """Volts, amperes, and whether the limit holds the output back."""
@@ -137,12 +139,13 @@ class N6900(ScpiFront[HeaterWiring, SupplyMemory]):
             wanted, most = memory.volts, memory.current_limit_a * ohms
         else:
             wanted, most = memory.amperes * ohms, memory.voltage_limit_v
-        volts = min(wanted, most)
+        limited = wanted > most
+        volts = most if limited else wanted
         if volts > memory.over_voltage_v:
             self._trip(_OVER_VOLTAGE)
-        if memory.over_current_trip and memory.priority == "VOLT" and wanted > most:
+        if memory.over_current_trip and memory.priority == "VOLT" and limited:
             self._trip(_OVER_CURRENT)
-        return (0.0, 0.0, False) if memory.trips else (volts, volts / ohms, wanted > most)
+        return (0.0, 0.0, False) if memory.trips else (volts, volts / ohms, limited)
 
     def _drive(self) -> None:
         volts, amperes, _ = self._operating_point()

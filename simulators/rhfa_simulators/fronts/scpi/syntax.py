@@ -180,7 +180,10 @@ class Number:
             raise ScpiError(-104)
         if not self.low <= value <= self.high:
             raise ScpiError(-222)
-        return next((step for step in self.steps if step >= value), value)
+        for step in self.steps:
+            if step >= value:
+                return step
+        return value
 
     def show(self, value: float) -> str:
         return self.form % value

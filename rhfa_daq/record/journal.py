@@ -22,6 +22,10 @@ CREATE TABLE events (id INTEGER PRIMARY KEY, json TEXT NOT NULL);
 CREATE TABLE points (id INTEGER PRIMARY KEY, json TEXT NOT NULL);
 CREATE TABLE shots (id INTEGER PRIMARY KEY, json TEXT NOT NULL, volts BLOB NOT NULL);
 """
+_SET_DOCUMENT = """
+INSERT INTO documents VALUES (?, ?) ON CONFLICT (name) DO UPDATE SET json = excluded.json
+"""
+_DOCUMENT_GRAIN = 512  # characters
 
 
 @dataclass
@@ -99,6 +103,11 @@ def _can_make_log(path: Path) -> bool:
     return os.access(path.parent, os.W_OK) and shutil.disk_usage(path.parent).free > 1_000_000
 
 
+def _padded(text: str) -> str:
+    """SQLite rewrites a row of unchanged size in place, and then logs only the changed pages."""
+    return text + " " * (-len(text) % _DOCUMENT_GRAIN)
+
+
 class Journal(JournalReader):
     """The engine's side. A commit that returns is on the disk."""
 
@@ -138,7 +147,7 @@ class Journal(JournalReader):
                 execute("INSERT INTO wire VALUES (NULL, ?, ?)", (segments - 1, batch.tape))
             self._insert_entries(batch)
             for name, document in batch.documents.items():
-                execute("REPLACE INTO documents VALUES (?, ?)", (name, json.dumps(document)))
+                execute(_SET_DOCUMENT, (name, _padded(json.dumps(document))))
             execute("COMMIT")
         finally:
             if self._db.in_transaction:

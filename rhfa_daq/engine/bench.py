@@ -108,7 +108,8 @@ class Bench:
         except InstrumentError as error:
             self.fail(key, error)
             return None
-        if self.silent and self.silent.pop(key, None):
+        if key in self.silent:
+            del self.silent[key]
             self.clear(key, f"{key} answers again.")
         return result
 

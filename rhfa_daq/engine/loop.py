@@ -46,7 +46,7 @@ class Engine:
         self._scan: Scan | None = None
         self._last_scan_s = math.nan
         self._next_scan_s = 0.0
-        self._after_gap = False
+        self._after_gap = self._said_unsafe = False
         self._answers: dict[str, str] = {}
         self._leaving = False
 
@@ -94,7 +94,7 @@ class Engine:
 
     def _go_on(self, downtime_s: float) -> None:
         self.standing = Standing(time_s=self.standing.time_s, identities=self.standing.identities)
-        self._bench.interruptible = False
+        self._said_unsafe = self._bench.interruptible = False
         try:
             self._apparatus.take_over(downtime_s)
         finally:
@@ -179,10 +179,20 @@ class Engine:
         hottest_c = self._apparatus.hottest_k(scan) - ZERO_C
         cooled_s = scan.time_s - (self.standing.ended_s or 0.0)
         # An output that cannot be reached is tried for a while even on a cold rig.
-        if hottest_c < self._cooling.cool_c and (safe or cooled_s > self._rig.limits.silence_s):
+        overdue = not safe and cooled_s > self._rig.limits.silence_s
+        if hottest_c < self._cooling.cool_c and (safe or overdue):
             self._depart(f"The rig has cooled below {self._cooling.cool_c:g} °C.", warm=False)
         elif cooled_s >= self._cooling.deadline_h * 3600:
             self._depart("The wait for cooling has reached its deadline.", warm=True)
+        elif overdue and not self._said_unsafe:  # the cooling may take hours
+            self._say_unsafe()
+
+    def _say_unsafe(self) -> str:
+        self._said_unsafe = True
+        names = ", ".join(self._bench.silent) or "an output"
+        text = f"Could not confirm the safe state of: {names}. Check the rig by hand."
+        self._bench.log("unsafe", text, "alarm")
+        return text
 
     def _depart(self, why: str, *, warm: bool) -> None:
         self._leaving = True
@@ -195,10 +205,7 @@ class Engine:
             self.standing.state, self.standing.reason = "stopped", "The engine was interrupted."
             self.standing.ended_s = self.standing.time_s
         if not self._make_safe():
-            names = ", ".join(self._bench.silent) or "an output"
-            text = f"Could not confirm the safe state of: {names}. Check the rig by hand."
-            self._bench.log("unsafe", text, "alarm")
-            self.standing.reason += f" {text}"
+            self.standing.reason += f" {self._say_unsafe()}"
         for instrument in self._bench.instruments.values():
             instrument.close()
         self._settle(urgent=True)

@@ -101,3 +101,20 @@ def test_a_step_in_air_waits_until_the_rod_has_cooled():
     rehearsal.when(lambda r: "air" in r.twin.chamber.open_supplies, lambda r: r.send("stop"))
     assert rehearsal.run().state == "stopped" and not rehearsal.points
     assert rehearsal.scans[-1].values["bore_k"] < 373.15
+
+
+def test_an_output_that_cannot_be_reached_is_an_alarm_long_before_the_rig_has_cooled():
+    rehearsal = Rehearsal(LINGERING, base=QUICK)
+    rehearsal.when(heating, lambda r: (r.sim.inject("silent:heater"), r.send("stop"))).run()
+    (stop,), (early, last) = rehearsal.logged("stop"), rehearsal.logged("unsafe")
+    assert "heater" in early.text
+    assert early.time_s - stop.time_s < 150 < last.time_s - stop.time_s
+
+
+def test_helium_on_a_hot_rod_keeps_to_the_heating_rate():
+    sequence = {"gases": ["N2", "He"], "levels_c": [300], "flows_l_h": [6], "repeats": 1}
+    rehearsal, levels_k = Rehearsal({"sequence": sequence}, base=QUICK), []
+    rehearsal.watchers.append(lambda r: r.points and levels_k.append(r.twin.level_k))
+    rehearsal.when(lambda r: r.points and r.phase == "heat", lambda r: r.send("stop")).run()
+    half_minutes = zip(levels_k, levels_k[3:], strict=False)
+    assert 2 * max(later - k for k, later in half_minutes) <= 5

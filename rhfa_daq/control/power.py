@@ -15,8 +15,9 @@ _CUT_RATE, _POWER_CUT, _SETBACK_S = 0.97, 0.95, 120.0
 _LEAST_POWER_W, _LARGEST_CORRECTION, _CORRECTION_STEP = 2.0, 0.25, 0.1
 
 # In a vacuum the rod runs far hotter than the bore, and the next gas brings that heat across at
-# once. So the rod's excess is kept to what the allowed rate would add in this time.
-_ROD_EXCESS_S = 250.0
+# once. So the rod's excess is kept to what the allowed rate would add in this time. Helium
+# carries it several times as fast as the other gases.
+_ROD_EXCESS_S, _ROD_EXCESS_IN_HELIUM_S = 450.0, 100.0
 _VACUUM_PA, _GAS_MOVING_S = 300.0, 50.0
 
 
@@ -61,7 +62,8 @@ class PowerRegulator(Regulator):
         steering = Steering(modes, self._limits_now(seen))
         power_w = steering.power_w(self._target_k(steering, level_k), present_w)
         if seen.pressure_pa < _VACUUM_PA or estimator.gas_calm_s < _GAS_MOVING_S:
-            excess_k = _ROD_EXCESS_S * self._limits.rate_k_s
+            excess_s = _ROD_EXCESS_IN_HELIUM_S if seen.gas == "He" else _ROD_EXCESS_S
+            excess_k = excess_s * self._limits.rate_k_s
             power_w = min(power_w, estimator.model.vacuum_power_w(estimator.linearised, excess_k))
         if now.arrived:
             now.setpoint_k = level_k

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 from PyQt6.QtCore import QLocale
-from PyQt6.QtWidgets import QCheckBox, QLabel, QMessageBox
+from PyQt6.QtWidgets import QCheckBox, QLabel, QMessageBox, QPushButton
 
 from rhfa_daq.rig import doctor
 from rhfa_daq.settings import Campaign, Rig, load_campaign, load_rig, parse_rig
@@ -130,6 +130,55 @@ def test_every_setting_of_the_standard_files_has_a_field(setup, kind, tmp_path):
     for name, document in setup.documents.items():
         for key in set(keys(tomllib.loads(document.text), "")) - {"kind"}:
             assert field(setup, key, name) is not None, key
+
+
+def press(setup, name):
+    """A button of the forms that adds or removes a line."""
+    earlier = setup.sheets
+    buttons = wait(lambda: [b for b in setup.findChildren(QPushButton) if b.isVisible()])
+    click(next(b for b in buttons if name in (b.text(), b.accessibleName())))
+    return setup.sheets is not earlier
+
+
+def test_a_scanner_and_thermocouples_are_added_and_removed(setup):
+    go_to(setup, "Instruments")
+    press(setup, "Add a scanner")
+    wait(lambda: "scanners.second.address" in setup.summary.problem.text())
+    type_into(field(setup, "scanners.second.address", RIG), "unset:second")
+    go_to(setup, "Wiring and limits")
+    press(setup, "Remove Sample 2")
+    press(setup, "Add a sample thermocouple")
+    type_into(field(setup, "sensors.sample[7].channel", RIG), "20x")
+    assert not press(setup, "Remove Sample 1")  # which would hide the slip
+    type_into(field(setup, "sensors.sample[7].channel", RIG), "201")
+    field(setup, "sensors.sample[7].scanner", RIG).setCurrentText("second")
+    wait(setup.summary.start.isEnabled)
+    text = setup.documents[RIG].text
+    rig = parse_rig(text, RIG)
+    assert [sensor.channel for sensor in rig.sensors.sample] == [101, 103, 104, 105, 106, 107, 201]
+    assert rig.scanners[rig.sensors.sample[-1].scanner].address == "unset:second"
+    assert "# The sample's thermocouples" in text
+
+
+@pytest.mark.parametrize(
+    "sensors",
+    [
+        "",
+        "[sensors]\nsample = [101, 102, 103]",
+        "".join(f"[[sensors.sample]]\nchannel = {channel}\n" for channel in (101, 102, 103)),
+    ],
+)
+def test_lines_are_added_and_removed_however_the_file_spells_them(sensors):
+    document = Document(Rig, standard_files()[RIG].partition("[sensors]")[0] + sensors, Path(RIG))
+    before = [sensor.channel for sensor in parse_rig(document.text, RIG).sensors.sample]
+    document.put(("scanners", "second"), {"model": "34970A", "address": "unset:second"})
+    document.put(("sensors", "sample", len(before)), {"channel": 201, "scanner": "second"})
+    document.put(("sensors", "sample", 0), None)
+    after = [sensor.channel for sensor in parse_rig(document.text, RIG).sensors.sample]
+    assert after == [*before[1:], 201]
+    document.put(("sensors", "sample", len(before) - 1), None)
+    document.put(("scanners", "second"), None)
+    assert list(parse_rig(document.text, RIG).scanners) == ["main"]
 
 
 def test_the_next_window_starts_from_the_files_last_used(setup, new_window, tmp_path):

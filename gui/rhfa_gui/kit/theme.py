@@ -80,6 +80,7 @@ QLabel#badge[tone="alarm"] { border-color: $alarm; }
 QPushButton {
     background: $card; border: 1px solid $edge; border-radius: 6px; padding: 5px 12px;
 }
+QPushButton#small { padding: 2px 6px; }
 QPushButton:hover, QPushButton:focus { border-color: $accent; }
 QPushButton:pressed, QPushButton:checked { background: $accent_tint; border-color: $accent; }
 QPushButton[tone="accent"] { background: $accent; border-color: $accent; color: $card; }

@@ -8,6 +8,7 @@ import tomlkit
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 from tomlkit.exceptions import TOMLKitError
+from tomlkit.items import Table
 
 from rhfa_analysis import InputError
 from rhfa_daq.settings.files import sections_in
@@ -50,18 +51,23 @@ class Document:
         return [*self._along(key)][-1]
 
     def put(self, key: Key, value: object) -> None:
-        """None takes the key out of the file."""
+        """None takes the key out of the file. The index past a list's end adds to the list."""
         table: Any = self._toml
         for part, effective in zip(key[:-1], self._along(key), strict=False):
-            present = part < len(table) if isinstance(part, int) else part in table
-            if not present or not isinstance(table[part], dict | list):
+            if not _holds(table, part) or not isinstance(table[part], dict | list):
                 seed = effective if isinstance(effective, dict | list) else {}
                 table[part] = _item(seed, inline=table is not self._toml)
             table = table[part]
-        if value is not None:
-            table[key[-1]] = _item(value, inline=len(key) > 1)
-        elif key[-1] in table:
-            del table[key[-1]]
+        last = key[-1]
+        if value is None:
+            if _holds(table, last):
+                del table[last]
+        else:
+            item = _item(value, inline=len(key) > 1 and not _of_headed_tables(table))
+            if isinstance(last, int) and not _holds(table, last):
+                table.append(item)
+            else:
+                table[last] = item
         self.text, self._values = self._toml.as_string(), self._toml.unwrap()
 
     def _along(self, key: Key) -> Iterator[Any]:
@@ -84,6 +90,16 @@ class Document:
             if isinstance(node, int) and "channel" in fields:
                 node = {"channel": node}  # a sensor's short form
             yield node
+
+
+def _holds(table: Any, part: str | int) -> bool:
+    return part < len(table) if isinstance(part, int) else part in table
+
+
+def _of_headed_tables(table: Any) -> bool:
+    """Whether each entry stands under a `[heading]`, as a new one then should."""
+    entries = table if isinstance(table, list) else table.values()
+    return bool(table) and all(isinstance(entry, Table) for entry in entries)
 
 
 def _plain(value: object) -> Any:

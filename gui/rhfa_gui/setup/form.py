@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, get_origin
 
 from pydantic import BaseModel
@@ -10,9 +11,24 @@ from PyQt6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
 from rhfa_gui.kit.numbers import caption, caption_and_unit, sentence
 from rhfa_gui.kit.theme import Tone
-from rhfa_gui.kit.widgets import STRETCH, Card, Label, ems, holder, row, set_size, set_tone, tip
+from rhfa_gui.kit.widgets import (
+    STRETCH,
+    Button,
+    Card,
+    Label,
+    ems,
+    holder,
+    row,
+    set_size,
+    set_tone,
+    tip,
+)
+from rhfa_gui.setup import entries
 from rhfa_gui.setup.document import Document, Key, dotted, section_of
 from rhfa_gui.setup.editors import Editor
+
+# Adds a table to a document, or with None removes it, and then lays the forms out afresh.
+Reshape = Callable[[Document, Key, object], None]
 
 
 @dataclass
@@ -37,12 +53,13 @@ class Line:
     model: type[BaseModel]
     about: str = ""
     choices: Mapping[str, Sequence[Any]] | None = None
+    removable: bool = False
 
 
 class Form:
-    def __init__(self, document: Document, changed: Callable[[], None]) -> None:
+    def __init__(self, document: Document, changed: Callable[[], None], reshape: Reshape) -> None:
         self.document = document
-        self._changed = changed
+        self._changed, self._reshape = changed, partial(reshape, document)
         self._spots: dict[str, _Spot] = {}
 
     def widget(self, key: str) -> Any:
@@ -83,13 +100,10 @@ class Form:
         assert model is not None
         fields, title = model.model_fields, caption(str(key[-1]))
         plain = {name: field for name, field in fields.items() if not section_of(field)}
-        lines = [
-            line
-            for name in fields
-            if name not in plain
-            for line in self._lines(key, name, fields[name])
-        ]
+        tables = {name: field for name, field in fields.items() if name not in plain}
+        lines = [line for name in tables for line in self._lines(key, name, tables[name])]
         parts = [self.fields(key, plain)] * bool(plain) + [self.grid(lines)] * bool(lines)
+        parts += self.additions(key, tables)
         error = Label(wrap=True)
         self._spots[dotted(key)] = _Spot(error)
         if field.default is not None:
@@ -120,13 +134,34 @@ class Form:
         model, key = section_of(field), (*parent, name)
         assert model is not None
         title, about = ", ".join(filter(None, caption_and_unit(name))), field.description or ""
-        entries = self.document.get(key)
+        present, scanners = self.document.get(key), self.document.get(("scanners",))
+        choices = {"scanner": list(scanners) if isinstance(scanners, dict) else []}
         if get_origin(field.annotation) is list:
-            count = len(entries) if isinstance(entries, list) else 0
+            count = len(present) if isinstance(present, list) else 0
             return [
-                Line((*key, i), f"{title} {i + 1}", model, about * (i == 0)) for i in range(count)
+                Line(
+                    (*key, i), f"{title} {i + 1}", model, about * (i == 0), choices, removable=True
+                )
+                for i in range(count)
             ]
-        return [] if entries is None else [Line(key, title, model, about)]
+        line = Line(key, title, model, about, choices, removable=field.default is None)
+        return [] if present is None else [line]
+
+    def additions(self, parent: Key, tables: Mapping[str, FieldInfo]) -> list[QWidget]:
+        """A row of buttons, if any of these fields takes one more table."""
+        buttons = [
+            Button(f"Add a {entries.noun((*parent, name))}", partial(self._reshape, *entry))
+            for name, field in tables.items()
+            if (entry := entries.next_entry(self.document, (*parent, name), field))
+        ]
+        return [holder(row(*buttons, STRETCH))] if buttons else []
+
+    def _remover(self, line: Line) -> Button:
+        button = Button("✕", partial(self._reshape, line.key, None))
+        button.setObjectName("small")
+        button.setAccessibleName(f"Remove {line.title}")
+        button.setToolTip(tip(f"Remove {line.title}"))
+        return button
 
     def fields(self, parent: Key, fields: Mapping[str, FieldInfo]) -> QWidget:
         """A line for each: its name, its value with the unit, and its meaning or its error."""
@@ -143,12 +178,14 @@ class Form:
             room = [] if editor.is_long else [STRETCH]
             units = [Label(unit, "muted")] if unit else []
             value = holder(row((editor.widget, int(editor.is_long)), *units, *room, gap=6))
-            value.setFixedWidth(ems(19))
+            value.setFixedWidth(ems(23))
             for side, widget in enumerate((Label(title), value, about)):
                 grid.addWidget(widget, place, side)
         return holder(grid)
 
-    def grid(self, lines: Sequence[Line], columns: Sequence[str] = ()) -> QWidget:
+    def grid(
+        self, lines: Sequence[Line], columns: Sequence[str] = (), *, removers: bool = True
+    ) -> QWidget:
         """A row for each line, and a column for each of their settings."""
         columns = columns or list(
             {name: None for line in lines for name in line.model.model_fields}
@@ -159,11 +196,11 @@ class Form:
         for side, name in enumerate(columns, 1):
             grid.addWidget(Label(", ".join(filter(None, caption_and_unit(name))), "muted"), 0, side)
         described = len(columns) <= 3 and any(line.about for line in lines)
-        grid.setColumnStretch(len(columns) + 1, int(described))
         for index, line in enumerate(lines):
             place, title, error = 2 * index + 1, Label(line.title), Label(wrap=True)
             title.setToolTip(tip(line.about))
-            grid.addWidget(title, place, 0)
+            remover = [self._remover(line)] if line.removable and removers else []
+            grid.addLayout(row(title, STRETCH, *remover, gap=4), place, 0)
             if described:
                 grid.addWidget(Label(line.about, "muted", wrap=True), place, len(columns) + 1)
             error.hide()
@@ -176,4 +213,6 @@ class Form:
                     self._spots[dotted(key)] = _Spot(error, editor=editor)
                     grid.addWidget(editor.widget, place, side)
                     grid.setColumnStretch(side, int(editor.is_long))
+        is_filled = any(grid.columnStretch(side + 1) for side in range(len(columns)))
+        grid.setColumnStretch(len(columns) + 1, int(described or not is_filled))
         return holder(grid)

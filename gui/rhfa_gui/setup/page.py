@@ -11,6 +11,8 @@ from PyQt6.QtWidgets import (
     QMenu,
     QMessageBox,
     QPushButton,
+    QScrollArea,
+    QScrollBar,
     QStackedWidget,
     QWidget,
 )
@@ -22,6 +24,7 @@ from rhfa_gui.kit.background import Worker
 from rhfa_gui.kit.widgets import GAP, Banner, Button, Label, Line, Rail, column, row
 from rhfa_gui.preferences import Preferences
 from rhfa_gui.setup import files
+from rhfa_gui.setup.document import Document, Key
 from rhfa_gui.setup.files import CAMPAIGN, RIG, Documents, Review
 from rhfa_gui.setup.sheets import Sheets
 from rhfa_gui.setup.summary import Summary
@@ -167,16 +170,34 @@ class SetupPage(QWidget):
             self._stack.removeWidget(area)
             area.deleteLater()
         self.documents, self._error_place = documents, None
-        self.sheets = Sheets(documents, self._changed)
+        self.sheets = Sheets(documents, self._changed, self._reshape)
         for area in self.sheets.areas.values():
             self._stack.addWidget(area)
-        if documents[CAMPAIGN].model is not Campaign:  # only the radial rig has controls by hand
-            self.summary.manual.setChecked(False)
-        self.summary.manual.setEnabled(documents[CAMPAIGN].model is Campaign)
         self.rail.clear()
         self.rail.addItems(self.sheets.areas)
         self.rail.setCurrentRow(0)
         self._changed()
+
+    def _reshape(self, document: Document, key: Key, table: object) -> None:
+        assert self.sheets is not None
+        # New forms would show a half-typed value as if it had been meant.
+        if unread := [key for form in self.sheets.forms.values() for key in form.complaints()]:
+            self._complain(f"First mend {', '.join(unread)}.")
+            return
+        sheet, scrolled_px = self.rail.currentRow(), self._scroll_bar().value()
+        document.put(key, table)
+        self._edit(self.documents)
+        self.rail.setCurrentRow(sheet)
+        bar = self._scroll_bar()
+        bar.setMaximum(scrolled_px)  # the sheet is not laid out yet
+        bar.setValue(scrolled_px)
+
+    def _scroll_bar(self) -> QScrollBar:
+        area = self._stack.currentWidget()
+        assert isinstance(area, QScrollArea)
+        bar = area.verticalScrollBar()
+        assert bar is not None
+        return bar
 
     def _changed(self) -> None:
         self.summary.start.setEnabled(False)  # until these very settings have been checked

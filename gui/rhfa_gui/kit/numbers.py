@@ -88,6 +88,8 @@ _BY_SI_UNIT = {"K": CELSIUS, "W": WATT, "m3/s": LITRE_PER_HOUR, "Pa": MILLIBAR, 
 def unit_for(channel: str) -> Unit:
     if channel.endswith("_opening"):
         return PERCENT
+    if channel == "detector_v":
+        return Unit("mV", 1e-3, decimals=1)
     return _BY_SI_UNIT.get(unit_of(channel), Unit(unit_of(channel), decimals=None))
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from rhfa_analysis.flash.shot import Array
 from rhfa_daq.flash.comparison import Values, curve_values, mean_values, radial_curves
 from rhfa_daq.flash.results import FlashResults, ShotResult
-from rhfa_daq.flash.shots import FlashRun, times_of
+from rhfa_daq.flash.shots import CorrectedSample, FlashRun, times_of
 from rhfa_daq.record import Run, Shot
 from rhfa_gui.views.results.evaluated import one_at_a_time
 
@@ -34,6 +34,7 @@ class Digest:
     diffusivity: Chart
     conductivity: Chart | None
     doubt: str
+    sample: CorrectedSample
 
     @property
     def complete(self) -> bool:
@@ -70,4 +71,6 @@ class Digester:
                 {name: each.as_conductivity(capacity) for name, each in curves.items()},
                 self._radial,
             )
-        return Digest(shown, Chart(means, curves, {}), conductivity, self._doubt)
+        return Digest(
+            shown, Chart(means, curves, {}), conductivity, self._doubt, self._flash.sample
+        )

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 from rhfa_daq.record import Run
 from rhfa_daq.settings.section import ZERO_C
 from rhfa_gui.kit.background import Worker
-from rhfa_gui.kit.numbers import NOTHING, caption, known
+from rhfa_gui.kit.numbers import CELSIUS, HEATER_WATT, MILLIBAR, NOTHING, caption, known
 from rhfa_gui.kit.table import Row, Table
-from rhfa_gui.kit.widgets import Banner, Card, Line, Tabs, TwiceButton, column, ems, holder, row
+from rhfa_gui.kit.widgets import Banner, Card, Tabs, Tile, column, ems, holder, row
 from rhfa_gui.views.base import View
+from rhfa_gui.views.flash.correcting import Correcting
 from rhfa_gui.views.flash.plots import ShotPlot, TemperaturePlot
 from rhfa_gui.views.live.sequence import SequenceCard
 from rhfa_gui.views.results.publishing import Publishing
@@ -44,32 +45,48 @@ class FlashView(View):
         self.shot = ShotPlot()
         self.diffusivity = TemperaturePlot("Diffusivity, mm²/s", _MM2_PER_M2)
         self.conductivity = TemperaturePlot("Conductivity, W/(m K)", 1.0)
+        self.correcting = Correcting(session)
         self.tabs = Tabs(
-            {"Shot": self.shot, "Diffusivity": self.diffusivity, "Conductivity": self.conductivity}
+            {
+                "Shot": self.shot,
+                "Diffusivity": self.diffusivity,
+                "Conductivity": self.conductivity,
+                "Corrections": self.correcting,
+            }
         )
         self.table = Table(["No.", "In", "°C", "a ± u, mm²/s", "Model"], numeric=(0, 2, 3))
         self.table.picked.connect(self._draw_shot)
         self.sequence = SequenceCard()
-        self.holdup = Line(tone="muted")
-        self.accept = TwiceButton(
-            "Take the shots now", lambda: session.request("accept", "Taking flagged shots")
-        )
-        self.skip = TwiceButton("Skip this step", lambda: session.request("skip", "Step skipped"))
-        self._controls = holder(row((self.holdup, 1), self.accept, self.skip, gap=6))
+        self.tiles = {name: Tile(name) for name in ("Furnace", "Heater", "Gas", "Shots")}
+        self._readings = holder(row(*((tile, 1) for tile in self.tiles.values())))
         side = holder(column((Card("", (self.table, 1)), 3), (self.sequence, 2)))
         side.setFixedWidth(ems(36))
         body = row((Card("", (self.tabs, 1)), 1), side)
-        top = row((self.publishing, 1), (self._controls, 1))
-        self.setLayout(column(self.trouble, top, (body, 1)))
+        self.setLayout(column(self.trouble, self._readings, self.publishing, (body, 1)))
 
     def refresh(self, snapshot: Snapshot) -> None:
         self.sequence.refresh(snapshot)
-        self._controls.setVisible(snapshot.live and snapshot.status.state in ("running", "paused"))
-        holding = [each for each in snapshot.view.get("criteria", []) if not each["steady"]]
-        self.holdup.setText("; ".join(f"{caption(c['name'])}: {c['reason']}" for c in holding))
+        self._show_tiles(snapshot)
         if self._version != (version := (snapshot.status.points, snapshot.edited)):
             self._version = version
             self._evaluate_more()
+
+    def _show_tiles(self, snapshot: Snapshot) -> None:
+        view, reading, status = snapshot.view, snapshot.reading, snapshot.status
+        self._readings.setVisible(status.engine_alive or status.state != "finished")
+        heating, target_k = view.get("heater_on"), reading("setpoint_k")
+        target = f"Set to {CELSIUS.text(target_k)}" if heating and known(target_k) else ""
+        power = HEATER_WATT.text(reading("heater_power_w")) if heating else "Off"
+        awaited = [caption(c["name"]).lower() for c in view.get("criteria", []) if not c["steady"]]
+        waiting = f"Waiting for: {', '.join(awaited)}" if awaited and snapshot.live else ""
+        texts = (
+            (CELSIUS.text(reading("furnace_k")), target),
+            (power, "") if self.session.run.rig.heater else (NOTHING, "Worked by hand"),
+            (MILLIBAR.text(reading("pressure_pa")), view.get("gas", {}).get("gas") or ""),
+            (f"{status.points} of {view.get('points_total', '?')}", waiting),
+        )
+        for tile, (value, detail) in zip(self.tiles.values(), texts, strict=True):
+            tile.say(value, detail, live=snapshot.live)
 
     def _evaluate_more(self) -> None:
         run, edited = self.session.run, self.session.snapshot.edited
@@ -82,6 +99,7 @@ class FlashView(View):
         is_longer = len(digest.shots) > len(self.table.rows)
         self.shown = digest
         self.trouble.hide()
+        self.correcting.suggest(digest.sample)
         self.table.set_rows([_row(number, shot) for number, shot in enumerate(digest.shots, 1)])
         if is_longer and not self.table.chosen:
             self.table.scrollToBottom()
@@ -91,7 +109,7 @@ class FlashView(View):
             self.conductivity.draw(digest.conductivity, digest.doubt)
         else:
             self.conductivity.remark.setText(
-                "Give density_kg_m3 and heat_capacity_j_kgk in the run's corrections.toml."
+                "Give the density and the heat capacity under Corrections."
             )
         if not digest.complete:
             self._evaluate_more()

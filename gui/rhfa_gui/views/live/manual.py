@@ -2,6 +2,9 @@
 
 from PyQt6.QtWidgets import QComboBox
 
+from rhfa_daq.settings import Campaign
+from rhfa_gui.charts.chart import Chart
+from rhfa_gui.charts.panels import panels_for
 from rhfa_gui.kit.asking import Asking
 from rhfa_gui.kit.numbers import CELSIUS, HEATER_WATT, LITRE_PER_HOUR, MILLIBAR
 from rhfa_gui.kit.widgets import STRETCH, Button, Card, Label, column, ems, row, scrolled
@@ -13,6 +16,7 @@ from rhfa_gui.watch.session import Session
 
 class ManualView(View):
     title = "Manual"
+    kinds = ("radial", "flash")
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -34,15 +38,18 @@ class ManualView(View):
             choice.setFixedWidth(ems(6))
             asking.line.insertWidget(0, choice)
         self._now = [Label(tone="muted") for _ in range(3)]
+        self._radial = radial = isinstance(session.run.campaign, Campaign)
         self._cards = [
-            Card("Innermost radius", self._now[0], self.level),
+            Card("Innermost radius" if radial else "Furnace", self._now[0], self.level),
             Card("Metering flow", self._now[1], self.flow),
             Card("Gas and valves", self._now[2], self.pressure, self.pulse),
         ]
         controls = scrolled(column(Card("", self.advice), *self._cards, STRETCH))
         controls.setFixedWidth(ems(28))
-        self._diagram = Diagram(session.run)
-        self.setLayout(row((Card("", (self._diagram, 1)), 1), controls))
+        self._cards[0].setVisible(session.run.rig.heater is not None)
+        self._cards[1].setVisible(radial)
+        self._rig = Diagram(session.run) if radial else _furnace_chart(session)
+        self.setLayout(row((Card("", (self._rig, 1)), 1), controls))
 
     def refresh(self, snapshot: Snapshot) -> None:
         paused = snapshot.status.state == "paused"
@@ -58,14 +65,18 @@ class ManualView(View):
         for card in self._cards:
             card.setEnabled(paused)
         reading = snapshot.reading
+        level = CELSIUS.text(reading("inner_k" if self._radial else "furnace_k"))
         texts = (
-            f"{CELSIUS.text(reading('inner_k'))} at {HEATER_WATT.text(reading('heater_power_w'))}",
+            f"{level} at {HEATER_WATT.text(reading('heater_power_w'))}",
             LITRE_PER_HOUR.text(reading("metering_flow_m3_s")),
             MILLIBAR.text(reading("pressure_pa")),
         )
         for label, text in zip(self._now, texts, strict=True):
             label.setText(f"{'Now' if snapshot.live else 'Last'} {text}")
-        self._diagram.refresh(snapshot)
+        if isinstance(self._rig, Chart):
+            self._rig.redraw()
+        else:
+            self._rig.refresh(snapshot)
 
     def _heat(self, level_c: float | None) -> None:
         done = "The heater is off" if level_c is None else f"Heating to {level_c:g} °C"
@@ -81,3 +92,11 @@ class ManualView(View):
     def _pulse(self, seconds: float) -> None:
         name = self.valve.currentText()
         self.session.request("valve", f"Opened for {seconds:g} s", name=name, seconds=seconds)
+
+
+def _furnace_chart(session: Session) -> Chart:
+    """A flash rig has no diagram: its temperature and pressure show what an action does."""
+    chart = Chart(session)
+    panels = panels_for(session.run.channels)
+    chart.set_panels([panel for panel in panels if {"furnace_k", "pressure_pa"} & set(panel.lines)])
+    return chart

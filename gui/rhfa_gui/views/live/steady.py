@@ -21,16 +21,28 @@ from rhfa_gui.watch.session import Session
 Criterion = dict[str, Any]
 
 JUDGED_PHASES = ("settle", "flow", "measure")
-_TOLERANCES = ("temperature_k", "heat_flow_percent", "imbalance_percent", "flow_percent")
+# By kind of run: the tolerances that may be changed, the usual plot, what is measured, and
+# the sentence that its criteria's reasons fit into.
+_KINDS = {
+    "radial": (
+        ("temperature_k", "heat_flow_percent", "imbalance_percent", "flow_percent"),
+        "heat_flow_w",
+        "points",
+        "It {}.",
+    ),
+    "flash": (("temperature_k",), "furnace_k", "shots", "Verdict: {}."),
+}
 # A guard is judged in watts, and recorded as its sensor's volts.
 _PLOTTED = {"lower_guard_w": "lower_imbalance_v", "upper_guard_w": "upper_imbalance_v"}
 
 
 class SteadyView(View):
     title = "Steady state"
+    kinds = ("radial", "flash")
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
+        tolerances, self._usual, taken, self._wording = _KINDS[session.run.kind]
         self.verdict = Line(size=1.3, bold=True)
         self._reason = Line()
         headings = ["Criterion", "Value", "Band", "Drift", "Wait", "Verdict"]
@@ -41,12 +53,12 @@ class SteadyView(View):
         self._band: Any = None
         self.tolerances = {
             name: Asking(*caption_and_unit(name), "Set", partial(self._set_tolerance, name))
-            for name in _TOLERANCES
+            for name in tolerances
         }
         self._deadline = Label(tone="muted", wrap=True)
         self.extend = Asking("Extend the wait by", "h", "Extend the wait", self._extend, "2")
         self.accept = TwiceButton(
-            "Take the points now", lambda: session.request("accept", "Taking flagged points")
+            f"Take the {taken} now", lambda: session.request("accept", f"Taking flagged {taken}")
         )
         self.skip = TwiceButton("Skip this step", lambda: session.request("skip", "Step skipped"))
         self._controls = scrolled(column(self._tolerance_card(), self._wait_card(), STRETCH))
@@ -73,9 +85,12 @@ class SteadyView(View):
         view, status = snapshot.view, snapshot.status
         self._criteria = sorted(view.get("criteria", []), key=lambda c: known(c.get("target")))
         holdup = _holdup(snapshot)
-        self._reason.setText(f"It {holdup['reason']}." if holdup and snapshot.live else "")
+        self._reason.setText(
+            self._wording.format(holdup["reason"]) if holdup and snapshot.live else ""
+        )
         self.table.set_rows([_row(c, c is holdup, snapshot.live) for c in self._criteria])
         self.table.fit_height()
+        self.table.setVisible(bool(self._criteria))
         if not self._criteria or view.get("phase") in ("gas", "temper", "manual"):
             self.verdict.say("No level is being judged now", "muted")
         elif not snapshot.live:
@@ -89,19 +104,20 @@ class SteadyView(View):
         for name, value in view.get("tolerances", {}).items():
             if name in self.tolerances:
                 self.tolerances[name].suggest(value)
-        left_s = view.get("wait_left_s")
+        under_way = status.engine_alive and status.state in ("running", "paused")
+        left_s = view.get("wait_left_s") if under_way else None
         self._deadline.setText(
             f"The wait ends in {duration(left_s)} at the latest."
             if known(left_s)
             else "Each change is recorded."
         )
-        self._controls.setEnabled(status.engine_alive and status.state in ("running", "paused"))
+        self._controls.setEnabled(under_way)
         self._plot()
 
     def _plot(self) -> None:
         """The chosen criterion, or else the one that holds things up."""
         chosen = [self._criteria[i] for i in self.table.chosen if i < len(self._criteria)]
-        criterion = next(iter(chosen), None) or _holdup(self.session.snapshot) or self._heat_flow()
+        criterion = next(iter(chosen), None) or _holdup(self.session.snapshot) or self._usual_one()
         name: str = criterion["name"]
         channel = _PLOTTED.get(name, name)
         if channel != self._plotted:
@@ -122,8 +138,8 @@ class SteadyView(View):
         self.chart.strips[0].must_show = edges
         self.chart.redraw()
 
-    def _heat_flow(self) -> Criterion:
-        name = "heat_flow_w"
+    def _usual_one(self) -> Criterion:
+        name = self._usual
         return next((c for c in self._criteria if c["name"] == name), {"name": name})
 
     def _set_tolerance(self, name: str, value: float) -> None:

@@ -45,6 +45,8 @@ def main() -> None:
             folder = Path(scratch) / times
             command = [sys.executable, "-m", "benchmarks.long_run", times, folder]
             figures.append(json.loads(subprocess.check_output(command)))
+            if (folder / "journal.sqlite").exists():
+                sys.exit("The run did not end as run.h5 alone.")
             figures[-1] |= median_seconds({"finished status, s": [*RHFA, "status", folder]})
     print(f"{'':20} {'standard':>10} {'ten times':>10}  ratio")
     for name, one in figures[0].items():

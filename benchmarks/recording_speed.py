@@ -36,7 +36,7 @@ def _journal(folder: Path, *, as_the_engine: bool = False) -> float:
             batch = Batch(scans=[pack(Scan(time_s, dict(zip(CHANNELS, row, strict=True))))])
             if as_the_engine:
                 batch.tape += bytes(1000)
-                state = {"time_s": time_s, "rest": "x" * 4000}
+                state = {"time_s": time_s, "rest": f"{time_s:8}" * 500}
                 batch.documents = {"live": state, "checkpoint": state}
             journal.commit(batch)
 

@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import asdict
 from itertools import groupby
 from pathlib import Path
@@ -18,7 +19,7 @@ from rhfa_drivers.roles import Flag
 
 _PIECE_BYTES = 1 << 20
 _CHUNK_ROWS = 2048
-_CHUNK_BYTES = 1 << 16
+_CHUNK_BYTES = 1 << 16  # also each dataset's cache, so that memory does not grow with the run
 
 
 def rebuild(path: Path, journal: JournalReader, *, compress: bool) -> None:
@@ -28,7 +29,7 @@ def rebuild(path: Path, journal: JournalReader, *, compress: bool) -> None:
     """
     draft = path.with_suffix(".h5.new")
     try:
-        with h5py.File(draft, "w") as file:
+        with h5py.File(draft, "w", rdcc_nbytes=_CHUNK_BYTES) as file:
             copy = _Copy(file, journal, compress)
             copy.lay_out()
             copy.catch_up()
@@ -41,7 +42,7 @@ def rebuild(path: Path, journal: JournalReader, *, compress: bool) -> None:
 
 def append(path: Path, journal: JournalReader) -> None:
     """Adds what the file lacks, holding it open only for that long."""
-    with h5py.File(path, "r+") as file:
+    with h5py.File(path, "r+", rdcc_nbytes=_CHUNK_BYTES) as file:
         _Copy(file, journal, compress=False).catch_up()
 
 
@@ -61,6 +62,7 @@ class _Copy:
     def __init__(self, file: h5py.File, journal: JournalReader, compress: bool) -> None:
         self._file = file
         self._journal = journal
+        self._open: dict[str, Any] = {}
         self._header = journal.document("header")
         self._codec = ScanCodec(self._header["channels"])
         # The fastest level of gzip, which every HDF5 reader has.
@@ -103,21 +105,28 @@ class _Copy:
             file["instruments"].attrs.update(live["identities"])
 
     def _rows(self, name: str) -> int:
-        return len(self._file[name]) if name in self._file else 0
+        dataset = self._find(name)
+        return 0 if dataset is None else len(dataset)
+
+    def _find(self, name: str) -> Any:
+        """Never by `in`: with HDF5 2.0 that fails on a long dataset that is being written."""
+        if name not in self._open:
+            with suppress(KeyError):
+                self._open[name] = self._file[name]
+        return self._open.get(name)
 
     def _extend(self, name: str, values: Any, chunk: int = _CHUNK_ROWS) -> None:
-        array = np.asarray(values)
-        if array.dtype.kind == "U":
-            array = array.astype(h5py.string_dtype())
-        if name not in self._file:
-            dataset = self._file.create_dataset(
+        is_text = isinstance(values, list) and isinstance(values[0], str)
+        array = np.asarray(values, h5py.string_dtype() if is_text else None)
+        if (dataset := self._find(name)) is None:
+            dataset = self._open[name] = self._file.create_dataset(
                 name, (0,), array.dtype, maxshape=(None,), chunks=(chunk,), **self._filters
             )
             if array.dtype.kind == "f":
                 dataset.attrs["units"] = unit_of(name)
-        dataset = self._file[name]
-        dataset.resize((len(dataset) + len(array),))
-        dataset[len(dataset) - len(array) :] = array
+        start = len(dataset)
+        dataset.resize((start + len(array),))
+        dataset[start:] = array
 
     def _add_scans(self, packed: bytes) -> None:
         scans = self._codec.unpack(packed)
@@ -130,7 +139,6 @@ class _Copy:
         for key, first in rows[0].items() if rows else ():
             column = [row[key] for row in rows]
             if isinstance(first, dict):
-                self._file.require_group(f"{group}/{key}")
                 self._add_columns(f"{group}/{key}", column)
             else:
                 self._extend(f"{group}/{key}", column, chunk=256)

@@ -4,6 +4,7 @@ import math
 from contextlib import closing
 from dataclasses import asdict
 
+import h5py
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -70,3 +71,22 @@ def test_a_round_trip(tmp_path_factory, commits, text, window):
         assert run.events() == [event] * len(commits)
         np.testing.assert_equal(asdict(run.points(len(commits) - 1)[0]), asdict(POINT))
         np.testing.assert_equal(asdict(run.shots()[-1]), asdict(shot))
+
+
+def test_writing_never_asks_whether_a_dataset_is_in_the_file(tmp_path, monkeypatch):
+    """HDF5 2.0 fails at that in some runs of weeks, by chance of their layout."""
+    contains = h5py.Group.__contains__
+
+    def refuse_datasets(group, name):
+        assert not (contains(group, name) and isinstance(group[name], h5py.Dataset)), name
+        return contains(group, name)
+
+    monkeypatch.setattr(h5py.Group, "__contains__", refuse_datasets)
+    batch = Batch(scans=[ScanCodec(CHANNELS).pack(Scan(0.0))], points=[POINT])
+    with closing(Journal.create(tmp_path / "journal.sqlite", HEADER)) as journal:
+        journal.commit(batch)
+        hdf5_writer.rebuild(tmp_path / "run.h5", journal, compress=False)
+        journal.commit(batch)
+        hdf5_writer.append(tmp_path / "run.h5", journal)
+    with h5py.File(tmp_path / "run.h5") as file:
+        assert len(file["scans/time_s"]) == len(file["points/means/z_k"]) == 2

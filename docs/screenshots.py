@@ -15,11 +15,13 @@ from pathlib import Path
 
 from PIL import Image
 from PyQt6.QtCore import QBuffer, QEvent, QSettings
-from PyQt6.QtWidgets import QApplication
+from PyQt6.QtWidgets import QApplication, QTabWidget
 
 from rhfa_daq.record import read_status, send_request
 from rhfa_gui.kit.background import Worker
 from rhfa_gui.preferences import Preferences
+from rhfa_gui.setup.files import KINDS
+from rhfa_gui.setup.page import SetupPage
 from rhfa_gui.watch.page import RunPage
 from rhfa_gui.window import MainWindow
 
@@ -56,6 +58,12 @@ def attached(window: MainWindow, run: Path) -> RunPage:
     until(lambda: window.run_page is not earlier)
     assert window.run_page is not None
     return window.run_page
+
+
+def begin_anew(setup: SetupPage, kind: str) -> None:
+    earlier = setup.sheets
+    setup.begin_anew(kind)
+    until(lambda: setup.sheets is not earlier and setup.summary.start.isEnabled())
 
 
 def manual_pictures(window: MainWindow) -> None:
@@ -102,17 +110,27 @@ def every_view(window: MainWindow, folder: Path, runs: list[Path]) -> None:
         for run in runs:
             page = attached(window, run)
             for title in page.titles:
-                page.show_view(title)
-                save(window, folder / f"{width}-{palette}-{run.name}-{title}.png")
+                name = f"{width}-{palette}-{run.name}-{title}"
+                tabs = page.show_view(title).findChild(QTabWidget)
+                save(window, folder / f"{name}.png")
+                for index in range(1, tabs.count() if tabs else 0):
+                    tabs.setCurrentIndex(index)
+                    save(window, folder / f"{name}-{tabs.tabText(index)}.png")
         window.go_home()
         save(window, folder / f"{width}-{palette}-start.png")
         window.set_up()
         setup = window.setup_page
         assert setup is not None
         until(setup.summary.start.isEnabled)
-        for row in range(setup.rail.count()):
-            setup.rail.setCurrentRow(row)
-            save(window, folder / f"{width}-{palette}-setup-{row + 1}.png")
+        for kind in KINDS:
+            begin_anew(setup, kind)
+            for row, area in enumerate(setup.sheets.areas.values()):
+                setup.rail.setCurrentRow(row)
+                name, bar = f"{width}-{palette}-setup-{kind}-{row + 1}", area.verticalScrollBar()
+                save(window, folder / f"{name}.png")
+                if bar.maximum():
+                    bar.setValue(bar.maximum())
+                    save(window, folder / f"{name}-end.png")
 
 
 def main() -> None:

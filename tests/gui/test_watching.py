@@ -132,6 +132,14 @@ def test_the_gas_view_shows_the_cycle_and_the_pressure_on_a_log_axis(stage, watc
     assert decades[::2] == pytest.approx([3, 1, -1])
 
 
+def test_the_log_has_room_for_its_latest_time(stage, watch):
+    run = stage()
+    run.scan()
+    run.say(*(Event(time_s, "note", "info", "Seen") for time_s in [*range(200), 400_000]))
+    table = watch(run.folder).show_view("Log").table
+    assert table.columnWidth(0) >= table.sizeHintForIndex(table.model().index(200, 0)).width()
+
+
 def test_users_words_stay_words(stage, watch):
     name = "<script>alert(1)</script><h1>=1+1</h1>"
     staged = stage(campaign={"sample": {"name": name}})

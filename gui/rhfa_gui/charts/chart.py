@@ -41,7 +41,7 @@ class Chart(QWidget):
         key = Legend()
         key.setWordWrap(False)
         shaded = ("gas", "heat", "measure", "manual", "cooling")
-        key.name(((PHASES[name], shade(name, 0.35)) for name in shaded), "■")
+        key.name(((PHASES[name], shade(name, 0.6)) for name in shaded), "■")
         self.setLayout(column((scrolled(self._stack), 1), row((self.readout, 1), key), gap=4))
 
     def set_panels(self, panels: Sequence[Panel]) -> None:

@@ -127,5 +127,8 @@ class Table(QTableView):
         for section in range(self._model.columnCount()):
             if section != self._wide and (heading := self.horizontalHeader()) is not None:
                 needed = max(self.sizeHintForColumn(section), heading.sectionSizeHint(section))
+                if self.rows:  # Qt measures only the rows in sight, and times and numbers grow
+                    last = self._model.index(len(self.rows) - 1, section)
+                    needed = max(needed, self.sizeHintForIndex(last).width())
                 earlier = self.columnWidth(section) if self.rows else 0
                 self.setColumnWidth(section, max(needed + 4, earlier))

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from rhfa_daq.prediction.curves import Overview
     from rhfa_daq.results import Results
 
-_LAMBDA = "λ in W/(m K)"
+_LAMBDA = "Conductivity, W/(m K)"
 
 
 def _overview(results: "Results") -> "Overview":
@@ -25,23 +25,28 @@ def _overview(results: "Results") -> "Overview":
     return overview(results)
 
 
+def _signed(share: float) -> str:
+    return f"{100 * share:+.1f} %".replace("-", "−")
+
+
 class PredictionView(EvaluatedView["Overview"]):
     title = "Prediction"
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.shown: Overview | None = None
-        self.curves = Plot("Temperature in °C", _LAMBDA)
-        self.by_gas = Plot("Conductivity of the gas in W/(m K)", _LAMBDA)
+        self.curves = Plot("Temperature, °C", _LAMBDA)
+        self.by_gas = Plot("Conductivity of the gas, W/(m K)", _LAMBDA)
         self.misses = Table(["Curve", "Model", "Exponent", "Largest miss"], numeric=(2, 3), wide=1)
         self.notes = Label("Evaluating…", "muted", wrap=True)
         self._legend = Legend()
         key = "Solid: measured. Dashed: from the other curves, with its standard uncertainty."
+        self._key = Label(key, "muted", wrap=True)
         left = Card(
             "Measured and predicted",
             self._legend,
             (self.curves, 1),
-            Label(key, "muted", wrap=True),
+            self._key,
             self.notes,
         )
         right = column((Card("Against the gas", (self.by_gas, 1)), 3), (self.misses, 2))
@@ -53,12 +58,13 @@ class PredictionView(EvaluatedView["Overview"]):
     def present(self, shown: "Overview") -> None:
         self.shown = shown
         self.notes.setText(" ".join(shown.notes))
+        self._key.setVisible(bool(shown.comparisons))
         self._legend.name((point.label, theme().nth(i)) for i, point in enumerate(shown.gas_points))
         self._draw_curves(shown)
         self._draw_by_gas(shown)
         self.misses.set_rows(
             [
-                Row([each.series.label, each.models, each.exponents, f"{each.worst_miss:+.1%}"])
+                Row([each.series.label, each.models, each.exponents, _signed(each.worst_miss)])
                 for each in shown.comparisons
             ]
         )
@@ -78,8 +84,8 @@ class PredictionView(EvaluatedView["Overview"]):
             return
         is_free = math.isnan(shown.gas_points[0].pore_gas_w_mk)
         self.by_gas.label_axes(
-            f"Conductivity of the {'free gas' if is_free else 'gas in the pores'} in W/(m K)",
-            f"λ at {shown.reference_k - ZERO_C:g} °C in W/(m K)",
+            f"Conductivity of the {'free gas' if is_free else 'gas in the pores'}, W/(m K)",
+            f"λ at {shown.reference_k - ZERO_C:g} °C, W/(m K)",
         )
         gas = [
             point.free_gas_w_mk if is_free else point.pore_gas_w_mk for point in shown.gas_points

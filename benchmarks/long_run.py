@@ -10,6 +10,7 @@ from pathlib import Path
 
 from benchmarks.start_speed import RHFA, median_seconds
 from rhfa_daq.hosting import Simulation, start_run
+from rhfa_daq.hosting.clocks import Wall
 from rhfa_daq.record import Event
 from rhfa_daq.settings.files import SettingsText
 from tests.daq.support import edited
@@ -18,11 +19,14 @@ from tests.daq.support import edited
 def _engine(times: int, folder: Path) -> None:
     """Prints its figures when the campaign is complete, and times `status` while it is live."""
     campaign = edited("campaign.toml", {"sequence": {"gases": ["Kr", "Ar", "N2", "He"] * times}})
-    start, scans = [0.0], [0]
+    start, scans, rig_s = [0.0], [0], [0.0]
+    # Commits and appends come as at 1000 times real time. By the true wall clock, the standard
+    # campaign would end before its first append, and be spared that work and memory.
+    wall = Wall(monotonic=lambda: rig_s[0] / 1000, utc=lambda: rig_s[0] / 1000)
 
     def listen(entry) -> None:
         if not isinstance(entry, Event):
-            scans[0] += 1
+            scans[0], rig_s[0] = scans[0] + 1, entry.time_s
         elif entry.kind == "start":
             start[0] = time.process_time()
         elif entry.kind == "finish":
@@ -35,7 +39,7 @@ def _engine(times: int, folder: Path) -> None:
             print(json.dumps(figures | status), flush=True)
 
     files = SettingsText(campaign, "campaign"), SettingsText(edited("rig.toml"), "rig")
-    start_run(*files, folder, simulation=Simulation(), listeners=[listen])
+    start_run(*files, folder, simulation=Simulation(), listeners=[listen], wall=wall)
 
 
 def main() -> None:

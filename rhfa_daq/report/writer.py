@@ -22,6 +22,7 @@ from rhfa_daq.report.sections import (
 from rhfa_daq.results import Corrections
 
 REPORT = "report.html"
+_OUR_MARK = b'<meta name="generator" content="rhfa-daq">'
 
 
 def _flash_results(page: Page) -> str:
@@ -67,6 +68,8 @@ def write_report(
         path /= REPORT
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{path}: give the report a name that ends in .html, or name a folder.")
+    if out and path.exists() and _OUR_MARK not in path.read_bytes():
+        raise InputError(f"{path} would be overwritten, and is no report. Choose another name.")
     page = Page(run, corrections, powers)
     with matplotlib.rc_context(figures.STYLE):
         sections = [Markup(section(page)) for section in SECTIONS[run.kind]]

@@ -141,3 +141,12 @@ def test_numbers_are_typeset(value, form, text):
 def test_every_name_of_the_short_api_loads():
     assert all(callable(getattr(rhfa_daq, name)) for name in rhfa_daq.__all__)
     assert not hasattr(rhfa_daq, "evaluat")
+
+
+def test_only_a_report_is_ever_replaced_by_a_report(rhfa, demo_run, tmp_path):
+    mine = tmp_path / "notes.html"
+    mine.write_text("mine", encoding="utf-8")
+    assert rhfa("report", demo_run, "--out", mine).status == 2
+    assert mine.read_text(encoding="utf-8") == "mine"
+    for _ in range(2):
+        assert rhfa("report", demo_run, "--out", tmp_path / "again.html").status == 0

@@ -1,7 +1,6 @@
 """The shots of a run, evaluated with what was learnt afterwards."""
 
 import math
-import tomllib
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,14 +10,14 @@ from pydantic import Field
 from rhfa_analysis import InputError
 from rhfa_analysis.flash import Capacity, Curve, Disc, Evaluation, Pulse, evaluate
 from rhfa_analysis.flash.shot import Array, Unusable
-from rhfa_analysis.tables import read_text
 from rhfa_daq.engine.gas.chamber import LEAST_PURITY
 from rhfa_daq.flash.batch import Given
 from rhfa_daq.flash.results import FlashResults, ShotResult
 from rhfa_daq.record import Run, Shot
-from rhfa_daq.settings.files import SettingsError, validate
+from rhfa_daq.settings.files import SettingsError, parse_table, validate
 from rhfa_daq.settings.flash import FlashCampaign, FlashRig, FlashSample
 from rhfa_daq.settings.section import PA_PER_MBAR, ZERO_C
+from rhfa_daq.settings.text import read_toml_text
 
 _FLAG_WORDS = {
     "forced": "The operator had it taken before the rig was steady.",
@@ -60,7 +59,8 @@ class FlashRun:
         self.run, self.rig, self.campaign = run, rig, campaign
         self._given = given or Given()
         path = Path(corrections or run.folder / "corrections.toml")
-        self.changes = _read_table(path) if corrections or path.exists() else {}
+        text = read_toml_text(path) if corrections or path.exists() else ""
+        self.changes = parse_table(text, str(path))
         table = campaign.sample.model_dump() | self.changes
         self.sample = sample = validate(CorrectedSample, table, str(path))
         shots = run.status().points
@@ -111,11 +111,3 @@ class FlashRun:
         atmosphere = self.campaign.atmosphere(self.campaign.steps()[details["step"]])
         found = replace(found, warnings=tuple(warnings))
         return ShotResult(str(number), details["temperature_k"], found, atmosphere, facts)
-
-
-def _read_table(path: Path) -> dict[str, object]:
-    try:
-        return tomllib.loads(read_text(path))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        cure = f"this is not valid TOML: {error}. Write `key = value`, with decimal points"
-        raise SettingsError(str(path), "", cure) from None

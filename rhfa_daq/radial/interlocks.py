@@ -75,8 +75,8 @@ class Interlocks:
             ):
                 raise Trip(
                     "water-flow",
-                    f"Too little water in the {name}: {flow_l_h:.2f} l/h, and {least_l_h:g} is the "
-                    "least. Restore the water, then resume.",
+                    f"Too little water in the {name}: {flow_l_h:z.2f} l/h, and {least_l_h:g} is "
+                    "the least. Restore the water, then resume.",
                 )
         for channel, name in self._outlets:
             outlet_c = values[channel] - ZERO_C

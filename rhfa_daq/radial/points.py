@@ -1,5 +1,6 @@
 """Takes one point: averages the scans, times the gauge's vessel, and records the result."""
 
+import math
 from typing import Any
 
 from rhfa_daq.engine.bench import Bench
@@ -49,7 +50,8 @@ class PointTaker:
         average, self._average = self._average, None
         assert average is not None
         means, scatter = average.means_and_errors()
-        if average.scans < self._least_scans:
+        unguarded = math.isnan(means["lower_imbalance_v"] + means["upper_imbalance_v"])
+        if average.scans < self._least_scans or unguarded:
             flags = [*flags, "readings-missing"]
         if self._gas.purity < LEAST_PURITY:
             flags = [*flags, "impure-gas"]

@@ -83,6 +83,8 @@ def _rows(group: h5py.Group, start: int, stop: int) -> list[dict[str, Any]]:
 
 @contextmanager
 def read_hdf5(path: Path) -> Iterator[Hdf5Reader]:
+    if not h5py.is_hdf5(path):
+        raise InputError(f"{path}: this is no run. Name a run's folder, or its run.h5.")
     try:
         with h5py.File(path, "r") as file:
             check_format(int(file.attrs["format_version"]), path)

@@ -62,6 +62,15 @@ def test_an_open_thermocouple_that_is_read_as_volts_is_a_gap_too():
     assert point.means["sample_2_k"] == pytest.approx(373.15, abs=3)
 
 
+def test_points_with_an_unwatched_guard_are_flagged(monkeypatch):
+    convert, lost = SensorMap.convert, {}
+    monkeypatch.setattr(SensorMap, "convert", lambda *arguments: convert(*arguments) | lost)
+    rehearsal = Rehearsal(base=QUICK).when(
+        lambda r: r.points, lambda r: lost.update(upper_imbalance_v=Reading.gap(Flag.OVERLOAD))
+    )
+    assert [point.flags for point in rehearsal.run().points] == [()] + [("readings-missing",)] * 3
+
+
 def test_coarse_readings_that_repeat_together_are_not_frozen():
     watch = Screening(Profile(Sample(limit_c=1000)))
     for tick in range(500):

@@ -2,6 +2,7 @@
 
 import json
 import resource
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -16,10 +17,17 @@ from rhfa_daq.settings.files import SettingsText
 from tests.daq.support import edited
 
 
+def _yardstick_s() -> float:
+    """A fixed piece of work. A shared computer's speed drifts by more than the effect sought."""
+    start = time.process_time()
+    json.loads(json.dumps([{"n": n, "text": f"{n / 7:.8E}"} for n in range(300)]))
+    return time.process_time() - start
+
+
 def _engine(times: int, folder: Path) -> None:
     """Prints its figures when the campaign is complete, and times `status` while it is live."""
     campaign = edited("campaign.toml", {"sequence": {"gases": ["Kr", "Ar", "N2", "He"] * times}})
-    start, scans, rig_s = [0.0], [0], [0.0]
+    start, scans, rig_s, yardsticks_s = [0.0], [0], [0.0], []
     # Commits and appends come as at 1000 times real time. By the true wall clock, the standard
     # campaign would end before its first append, and be spared that work and memory.
     wall = Wall(monotonic=lambda: rig_s[0] / 1000, utc=lambda: rig_s[0] / 1000)
@@ -27,12 +35,16 @@ def _engine(times: int, folder: Path) -> None:
     def listen(entry) -> None:
         if not isinstance(entry, Event):
             scans[0], rig_s[0] = scans[0] + 1, entry.time_s
+            if scans[0] % 50 == 0:
+                yardsticks_s.append(_yardstick_s())
         elif entry.kind == "start":
             start[0] = time.process_time()
         elif entry.kind == "finish":
+            scan_s = (time.process_time() - start[0] - sum(yardsticks_s)) / scans[0]
             figures = {
                 "scans": scans[0],
-                "CPU µs a scan": (time.process_time() - start[0]) / scans[0] * 1e6,
+                "CPU µs a scan": scan_s * 1e6,
+                "yardsticks a scan": scan_s / statistics.mean(yardsticks_s),
                 "peak memory, MB": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
             }
             status = median_seconds({"live status, s": [*RHFA, "status", folder]})
